@@ -1,0 +1,61 @@
+"""Every setting, with its default and its safe bounds. `settings_file` reads them from TOML."""
+
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta
+
+LowLimit = Annotated[int, Meta(ge=90, le=120)]
+HighLimit = Annotated[int, Meta(ge=150, le=200)]
+Protocol = Literal["series50", "coro115"]
+
+
+class _Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    pass
+
+
+class LinkSettings(_Section, frozen=True):
+    port: str = ""
+    protocol: Protocol = "series50"
+    baud: Literal[300, 600, 1200, 2400, 4800, 9600, 19200, 38400] | None = None
+    """None is the protocol's own: 1200 for Series 50, 9600 for Corometrics 115."""
+    data_bits: Literal[7, 8] = 8
+    parity: Literal["none", "even", "odd"] = "none"
+
+
+class AnalysisSettings(_Section, frozen=True):
+    guideline: Literal["figo", "nichd"] = "figo"
+    fetuses: Literal["auto", "single", "twins"] = "auto"
+    distribution: Literal["modified_b", "spectrogram", "cssgd"] = "modified_b"
+    risk_model: str = ""
+    """A site's own ONNX file, with its manifest beside it. Empty is the shipped model."""
+
+
+class AlarmSettings(_Section, frozen=True):
+    low_bpm: LowLimit = 110
+    high_bpm: HighLimit = 160
+    audio_pause_s: Annotated[int, Meta(ge=30, le=180)] = 120
+
+
+class ScreenSettings(_Section, frozen=True):
+    http: str = "127.0.0.1:8350"
+    view_token: str = ""
+    control_token: str = ""
+    paper: Literal["european", "us"] = "european"
+
+
+class AnnunciatorSettings(_Section, frozen=True):
+    sound_device: str = "default"
+
+
+class StoreSettings(_Section, frozen=True):
+    keep_days: Annotated[int, Meta(ge=1, le=3650)] = 90
+
+
+class Settings(_Section, frozen=True):
+    link: LinkSettings = LinkSettings()
+    analysis: AnalysisSettings = AnalysisSettings()
+    alarms: AlarmSettings = AlarmSettings()
+    screen: ScreenSettings = ScreenSettings()
+    annunciator: AnnunciatorSettings = AnnunciatorSettings()
+    store: StoreSettings = StoreSettings()

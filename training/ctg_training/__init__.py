@@ -1,0 +1,1 @@
+"""The offline side of ctg-edge: cohorts, training, evaluation and the papers' studies."""

@@ -1,0 +1,22 @@
+"""The `ctg-train` command. Each subcommand is a module here with `add_arguments(parser)` and `main(args)`."""
+
+from collections.abc import Sequence
+
+from ctg_edge.cli import dispatch
+
+COMMANDS = {
+    "fetch": "download the public recordings",
+    "train": "train the risk forest, and export it for the device",
+    "evaluate": "cross-validate the risk forest",
+    "study": "rerun a paper's comparison on a cohort",
+    "patterns": "train or score the detector of accelerations and decelerations",
+    "false-signal": "train or score the detector of false signal",
+    "alarms": "count the rule alarms on a cohort, by outcome",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return dispatch("ctg-train", __name__, COMMANDS, argv)
+    except ModuleNotFoundError as error:
+        raise SystemExit(f"ctg-train: {error}; install the project with its `train` extra") from error
