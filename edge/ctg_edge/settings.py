@@ -7,6 +7,7 @@ from msgspec import Meta
 
 LowLimit = Annotated[int, Meta(ge=90, le=120)]
 HighLimit = Annotated[int, Meta(ge=150, le=200)]
+GpioLine = Annotated[int, Meta(ge=0, le=511)]
 Protocol = Literal["series50", "coro115"]
 
 
@@ -42,10 +43,19 @@ class ScreenSettings(_Section, frozen=True):
     view_token: str = ""
     control_token: str = ""
     paper: Literal["european", "us"] = "european"
+    cm_per_min: Literal[1, 3] | None = None
+    """None is the paper's own: 1 for European, 3 for US."""
 
 
 class AnnunciatorSettings(_Section, frozen=True):
     sound_device: str = "default"
+    volume_percent: Annotated[int, Meta(ge=20, le=100)] = 100
+    gpio_chip: str = "/dev/gpiochip0"
+    red_line: GpioLine = 17
+    yellow_line: GpioLine = 27
+    cyan_line: GpioLine = 22
+    buzzer_line: GpioLine = 23
+    button_line: GpioLine = 24
 
 
 class StoreSettings(_Section, frozen=True):

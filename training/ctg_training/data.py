@@ -21,7 +21,5 @@ def data_folder(name: str, given: Path | None = None) -> Path:
     else:
         folder = (given or data_root()) / name
     if not folder.is_dir():
-        raise InputError(
-            f"{folder}: no such folder; name it with --data or CTG_DATA, or run `ctg-train fetch`"
-        )
+        raise InputError(f"{folder}: no such folder; name it with --data or CTG_DATA, or run `ctg-train fetch`")
     return folder

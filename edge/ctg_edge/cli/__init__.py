@@ -29,9 +29,7 @@ def dispatch(program: str, package: str, commands: Mapping[str, str], argv: Sequ
     parser.add_argument("--version", action="version", version=f"{program} {__version__}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in commands.items():
-        subparser = subparsers.add_parser(
-            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
-        )
+        subparser = subparsers.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         if argv and argv[0] == name:
             module = importlib.import_module(f"{package}.{name.replace('-', '_')}")
             module.add_arguments(subparser)

@@ -34,9 +34,7 @@ def save_model(path: Path, graph: bytes, **fields: Any) -> Manifest:
     """Write an ONNX graph and its manifest. `fields` are the manifest's, less the checksum and engine version."""
     manifest = Manifest(engine_version=ENGINE_VERSION, sha256=hashlib.sha256(graph).hexdigest(), **fields)
     path.write_bytes(graph)
-    path.with_suffix(".json").write_bytes(
-        msgspec.json.format(msgspec.json.encode(manifest), indent=1) + b"\n"
-    )
+    path.with_suffix(".json").write_bytes(msgspec.json.format(msgspec.json.encode(manifest), indent=1) + b"\n")
     return manifest
 
 
@@ -55,7 +53,5 @@ def read_model(path: Path, name: str) -> tuple[bytes, Manifest]:
     if manifest.name != name:
         raise InputError(f"{path}: is a {manifest.name} model, not a {name} model")
     if manifest.engine_version != ENGINE_VERSION:
-        raise InputError(
-            f"{path}: trained for engine {manifest.engine_version}, but this is engine {ENGINE_VERSION}"
-        )
+        raise InputError(f"{path}: trained for engine {manifest.engine_version}, but this is engine {ENGINE_VERSION}")
     return graph, manifest
