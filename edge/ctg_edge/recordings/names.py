@@ -1,0 +1,78 @@
+"""Which column or signal holds which channel, from the names that monitors, archives and people give them."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+from ctg_edge.recordings.limits import Unreadable
+
+_FETAL = r"(fhr|hr|fcf|rcf|fhf|fh|us|f(o?etal|o?etus)(heartrate|heart|hr|rate)?|heartrate)"
+_UNIT = r"(bpm|1min|beatsmin|beatsperminute|mmhg|kpa|nd|au|nu|units?|percent)?"
+_TIME_UNIT = r"(in)?(ms|msec|milliseconds?|s|secs?|seconds?|min|mins|minutes?|h|hours?|utc|local|(hh)?mmss\w*)"
+_NAMES = {
+    "fhr1": rf"({_FETAL}(0?1|a)?|twin(1|a)){_UNIT}",
+    "fhr2": rf"({_FETAL}(0?2|b)|twin(2|b)){_UNIT}",
+    "mhr": rf"(mhr|hrm|fcm|mhf|mecg|(mat|maternal|mother)(heartrate|hr|rate|pulse)?|pulse){_UNIT}",
+    "toco": rf"(toco(gram|graphy)?|toko|uc|ua|up|iup|iupc|uterine(activity|contractions?|pressure)?|contractions?)1?{_UNIT}",
+    "time": rf"(t|time|timestamp|datetime|clock|clocktime|timeofday|elapsed|elapsedtime|offset|zeit|uhrzeit|temps|heure"
+    rf"|tiempo|hora|tempo|tijd|cas|unixtime|epoch)({_TIME_UNIT})?|ms|milliseconds|s|secs?|seconds?|min|minutes?",
+    "date": r"date|datum|fecha|day",
+}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _NAMES.items()}
+_BRACKETED = re.compile(r"[(\[{][^)\]}]{0,40}[)\]}]")
+_LONGEST_NAME = 80
+_MOST_LISTED = 12
+
+
+def plain(name: str) -> str:
+    """A name without its case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+def role_of(name: str) -> str | None:
+    """A channel's name in `CHANNELS`, "time", "date", or None for anything else."""
+    if len(name) > _LONGEST_NAME:
+        return None
+    # The whole name goes first, since brackets may hold more than a unit: "FHR (2)", "HR (maternal)".
+    for key in (plain(name), plain(" ".join(_BRACKETED.findall(name)) + _BRACKETED.sub("", name))):
+        if role := _match(key):
+            return role
+    return _match(plain(_BRACKETED.sub("", name)))
+
+
+def _match(key: str) -> str | None:
+    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(key)), None)
+
+
+def assign(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
+    """The index of the name that plays each role. `chosen` is what the user said, and goes before any guess."""
+    roles = {role: _find(names, wanted) for role, wanted in chosen.items()}
+    taken = set(roles.values())
+    for index, name in enumerate(names):
+        role = role_of(name)
+        if role is None or role in chosen or index in taken:
+            continue
+        if role not in roles:
+            roles[role] = index
+        elif role not in ("time", "date"):
+            raise Unreadable(
+                f"both {names[roles[role]]!r} and {name!r} could be {role}; choose with --column {role}=NAME or NUMBER"
+            )
+    if "fhr1" not in roles and "fhr2" not in roles:
+        raise Unreadable(f"no fetal heart rate among {listed(names)}; name it with --column fhr1=NAME")
+    return roles
+
+
+def _find(names: Sequence[str], wanted: str) -> int:
+    for index, name in enumerate(names):
+        if plain(name) == plain(wanted):
+            return index
+    numbers = [str(number + 1) for number in range(len(names))]
+    if wanted in numbers:
+        return numbers.index(wanted)
+    raise Unreadable(f"--column names {wanted!r}, which is not among {listed(names)}")
+
+
+def listed(names: Sequence[str]) -> str:
+    shown = ", ".join(repr(name[:30]) for name in names[:_MOST_LISTED])
+    return shown + (", …" if len(names) > _MOST_LISTED else "") or "no signals"

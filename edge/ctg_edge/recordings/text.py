@@ -1,0 +1,53 @@
+"""Opens a text file in the encoding that it marks or shows."""
+
+import codecs
+from pathlib import Path
+from typing import TextIO
+
+from ctg_edge.recordings.limits import Unreadable
+
+_PROBE_BYTES = 65536
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_SIGNATURES = {
+    b"PK\x03\x04": "a zip archive or an Excel workbook; unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"%PDF": "a PDF, which holds no samples",
+    b"SQLite format": "a database; `ctg-edge export` writes a stored case as a recording",
+}
+
+
+def open_text(path: Path, encoding: str | None) -> TextIO:
+    """Any line end is read as a newline. Digits and the usual column names are the same in every code page,
+    so a wrong guess among those can spoil only a title."""
+    with path.open("rb") as file:
+        probe = file.read(_PROBE_BYTES)
+    try:
+        return path.open(encoding=encoding or _encoding(probe), errors="replace")
+    except LookupError:
+        raise Unreadable(f"--encoding {encoding} is not a known text encoding") from None
+
+
+def _encoding(probe: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if probe.startswith(mark):
+            return encoding
+    for signature, cause in _SIGNATURES.items():
+        if probe.startswith(signature):
+            raise Unreadable(f"it is {cause}")
+    even, odd = probe[0::2].count(0), probe[1::2].count(0)
+    if max(even, odd) > len(probe) / 4 > 10 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if 0 in probe.rstrip(b"\0"):
+        raise Unreadable("it is not text, nor WFDB, EDF, .fhr or .fhrm")
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(probe)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
