@@ -1,0 +1,1 @@
+"""The bedside screen: an HTTP server on its own thread, and the page that it serves."""
