@@ -1,29 +1,24 @@
-"""Finds the stretches in which a series leaves its level."""
+"""Areas between a signal and a slower reference."""
 
-from ctg_edge.dsp.jit import Floats, Ints, kernel
+from ctg_edge.dsp.jit import Flags, Floats, kernel
 
 
 @kernel
-def find_excursions(
-    series: Floats, level: Floats, sign: float, first: int, edge: float, height: float, gap: int, found: Ints
-) -> int:
-    """Runs of sign (x - level) > `edge` that reach `height`, as rows (start, peak, end); returns how many.
+def areas_by_label(values: Floats, reference: Floats, labels: Flags, areas: Floats) -> int:
+    """areas[k] = the sum of value - reference under label k. Returns the number of samples in all the sums.
 
-    A run goes on through up to `gap` missing samples, and starts and ends on samples that are present.
+    Each reference and label stands for an equal run of values. A value or a reference of 0 is left out.
     """
-    count, start, peak, last, top = 0, -1, 0, 0, 0.0
-    for i in range(first, len(series) + 1):
-        present = i < len(series) and series[i] > 0 and level[i] > 0
-        away = sign * (series[i] - level[i]) if present else 0.0
-        if away > edge:
-            if start < 0:
-                start, top = i, 0.0
-            if away > top:
-                peak, top = i, away
-            last = i
-        elif start >= 0 and (present or i - last > gap or i == len(series)):
-            if top >= height and count < len(found):
-                found[count, 0], found[count, 1], found[count, 2] = start, peak, last + 1
-                count += 1
-            start = -1
-    return count
+    for label in range(areas.size):
+        areas[label] = 0.0
+    run = values.size // reference.size
+    seen = 0
+    for i in range(reference.size):
+        if reference[i] > 0:
+            area = 0.0
+            for value in values[i * run : (i + 1) * run]:
+                if value > 0:
+                    area += value - reference[i]
+                    seen += 1
+            areas[labels[i]] += area
+    return seen
