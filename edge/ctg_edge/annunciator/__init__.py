@@ -1,0 +1,1 @@
+"""Sound, lamp and button, in a process of their own that alarms by itself when the runtime goes quiet."""
