@@ -7,6 +7,7 @@ import numpy as np
 from ctg_edge.analysis.history import ACCELERATION, BASELINE, DECELERATION, EPOCH_S, MEASURED, History
 from ctg_edge.dsp.entropy import ApproximateEntropy
 from ctg_edge.dsp.excursions import areas_by_label
+from ctg_edge.dsp.floating_line import FloatingLine
 from ctg_edge.dsp.grid import STEPS_PER_UNIT, to_levels
 from ctg_edge.dsp.jit import Flags, Floats
 from ctg_edge.dsp.lomb_scargle import LombScargle, band_bins
@@ -19,6 +20,7 @@ MIN_EPOCH_SAMPLES = 6 * 60 * SAMPLE_HZ
 MIN_BASELINE_SAMPLES = 2 * 60 * SAMPLE_HZ
 
 LF, MF, HF = band_bins(0.03, 0.15, EPOCH_S), band_bins(0.15, 0.5, EPOCH_S), band_bins(0.5, 1.0, EPOCH_S)
+LINE_REACH_S = 16
 NO_POWER_BPM2 = 1e-12
 ENTROPY_RADIUS_SD = 0.2
 PRSA_SCALE_SAMPLES = 5
@@ -43,7 +45,7 @@ class Epoch:
         self._history = history
         self._usable = np.zeros(EPOCH_SAMPLES, np.uint8)
         self._levels = np.zeros(EPOCH_SAMPLES, np.uint16)
-        self._deviation_bpm = np.zeros(EPOCH_SAMPLES)
+        self._line = FloatingLine(EPOCH_SAMPLES, LINE_REACH_S * SAMPLE_HZ)
         self._areas = np.zeros(DECELERATION + 1)
         self._periodogram = LombScargle(EPOCH_SAMPLES, HF.stop)
         self._entropy = ApproximateEntropy(EPOCH_SAMPLES)
@@ -75,9 +77,9 @@ class Epoch:
 
     def _variability(self, fhr: Floats, usable: Flags) -> tuple[float | None, ...]:
         """The values of `VARIABILITY_KEYS`."""
-        _, mean, sd = to_levels(fhr, usable, self._levels)
-        np.subtract(fhr, mean, out=self._deviation_bpm)
-        power = self._periodogram.power(self._deviation_bpm, usable)
+        mean, sd = to_levels(fhr, usable, self._levels)
+        # Around the mean alone, each gap in a deceleration would be a large step, and leak into every band.
+        power = self._periodogram.power(self._line.remove(self._levels), usable)
         lf, mf, hf = (float(power[band].sum()) for band in (LF, MF, HF))
         ratio = lf / (mf + hf) if mf + hf > NO_POWER_BPM2 else None
         entropy = self._entropy.of(self._levels, int(ENTROPY_RADIUS_SD * sd * STEPS_PER_UNIT))

@@ -13,8 +13,8 @@ TOP_LEVEL = 300 * STEPS_PER_UNIT
 
 
 @kernel
-def to_levels(values: Floats, usable: Flags, levels: Levels) -> tuple[int, float, float]:
-    """Write the nearest level of each usable value. Returns their number, mean and SD, in the units of `values`."""
+def to_levels(values: Floats, usable: Flags, levels: Levels) -> tuple[float, float]:
+    """Write the nearest level of each usable value. Returns their mean and SD, in the units of `values`."""
     count = total = squares = 0
     for i in range(values.size):
         level = int(min(max(values[i] * STEPS_PER_UNIT + 0.5, 1.0), TOP_LEVEL)) if usable[i] else 0
@@ -23,4 +23,4 @@ def to_levels(values: Floats, usable: Flags, levels: Levels) -> tuple[int, float
         total += level
         squares += level * level
     scale = max(count, 1) * STEPS_PER_UNIT
-    return count, total / scale, np.sqrt(count * squares - total * total) / scale
+    return total / scale, np.sqrt(count * squares - total * total) / scale

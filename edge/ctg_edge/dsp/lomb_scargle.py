@@ -25,7 +25,7 @@ class LombScargle:
         self._power = np.zeros(bins)
 
     def power(self, values: Floats, usable: Flags) -> Floats:
-        """The variance in each bin, good until the next call. `values` must have a mean of 0 where `usable`."""
+        """The variance in each bin, good until the next call. The caller has taken off the mean or the trend."""
         np.multiply(values, usable, out=self._series[0])
         self._series[1] = usable
         np.fft.rfft(self._series, out=self._spectra)
