@@ -1,0 +1,1 @@
+"""A stand-in fetal monitor, and synthetic labours for it to play."""
