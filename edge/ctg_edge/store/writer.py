@@ -1,0 +1,101 @@
+"""The thread that takes the backlog to the disk, and keeps trying when it cannot."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from ctg_edge.store.backlog import Backlog
+from ctg_edge.store.record_file import InUse, RecordFile
+from ctg_edge.store.schema import is_damage
+
+COMMIT_S = 0.25
+SYNC_S = 3.0
+"""With one commit interval before and one after, and a slow card's second, a power cut loses under 5 s."""
+RETRY_S = 1.0
+TIDY_S = 600.0
+STALLED_S = 20.0
+_BATCH_ITEMS = 128
+
+log = logging.getLogger(__name__)
+
+
+class Writer(threading.Thread):
+    def __init__(self, file: RecordFile, backlog: Backlog, on_set_aside: Callable[[Path], None]) -> None:
+        super().__init__(name="store", daemon=True)
+        self._file = file
+        self._backlog = backlog
+        self._on_set_aside = on_set_aside
+        self._failure: str | None = None
+        self._alive_at = time.monotonic()
+        self._tidy_at = 0.0
+        self._sync_at: float | None = None
+        self.in_use = False
+        self.tried = threading.Event()
+        """The file has been opened, or that has failed."""
+        self.stopping = threading.Event()
+        self.damage_seen = False
+        """A reader met damage that no write has."""
+
+    @property
+    def problem(self) -> str | None:
+        if time.monotonic() - self._alive_at > STALLED_S and not self.stopping.is_set():
+            return f"The disk under {self._file.path.parent} does not answer"
+        return self._failure
+
+    def run(self) -> None:
+        while True:
+            last = self.stopping.is_set()
+            self._attempt(last)
+            self.tried.set()
+            if last:
+                self._file.close()
+                return
+            self.stopping.wait(RETRY_S if self._failure else COMMIT_S)
+
+    def _attempt(self, last: bool) -> None:
+        self._alive_at = time.monotonic()
+        try:
+            try:
+                if self.damage_seen:
+                    self._replace_file()
+                self._work(last)
+            except Exception as error:
+                if not is_damage(error):
+                    raise
+                self._replace_file()
+                self._work(last)
+        # Whatever it is, the thread must live to try again, and the room must be told.
+        except Exception as error:
+            self._file.disconnect()
+            self.in_use = isinstance(error, InUse)
+            failure = (
+                f"Cannot write the record in {self._file.path.parent}: {getattr(error, 'strerror', None) or error}"
+            )
+            if failure != self._failure:
+                log.error("%s", failure)
+            self._failure = failure
+        else:
+            self._failure, self.in_use = None, False
+
+    def _replace_file(self) -> None:
+        aside = self._file.set_aside()
+        self.damage_seen = False
+        self._tidy_at = 0.0
+        self._on_set_aside(aside)
+
+    def _work(self, last: bool) -> None:
+        # After a failure this comes first: it may free space, and it proves the disk when nothing is waiting.
+        if last or self._failure or time.monotonic() >= self._tidy_at:
+            more = self._file.tidy()
+            self._tidy_at = time.monotonic() + (RETRY_S if more else TIDY_S)
+        for _ in range(0, len(self._backlog), _BATCH_ITEMS):
+            items = self._backlog.peek(_BATCH_ITEMS)
+            self._file.write(items)
+            self._backlog.remove(len(items))
+            self._alive_at = time.monotonic()
+            self._sync_at = self._sync_at or self._alive_at + SYNC_S
+        if self._sync_at is not None and (last or time.monotonic() >= self._sync_at):
+            self._file.sync()
+            self._sync_at = None
