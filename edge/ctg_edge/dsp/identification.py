@@ -1,0 +1,86 @@
+"""The delay, gain and impulse response of a second-order system, from its input and output (Warrick 2013)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ctg_edge.dsp.jit import Floats
+from ctg_edge.dsp.linalg import dot
+from ctg_edge.dsp.second_order import KNOWN, OUTPUT, RAMP, SHAPE, TERMS, refine, respond, search_delay
+from ctg_edge.dsp.subspace import Subspace
+
+LAGS = (1.0, 40.0)
+"""The least and greatest mean lag, in samples. A slower system could not be told from drift."""
+DAMPINGS = (0.35, 3.0)
+"""A lighter damping would let the model ring at the input's own rhythm, and fit anything at any delay."""
+NEUTRAL = (math.log(8.0), math.log(0.25))
+"""The critically damped poles with which the output is first lined up with the input."""
+NO_VARIANCE = 1e-10
+LOOK_AHEAD = 1
+"""Inputs needed after the last output, beyond those for the most negative delay."""
+
+
+class System(NamedTuple):
+    delay: float
+    """In samples, from an impulse to the start of the response; negative if the output leads."""
+    gain: float
+    vaf: float
+    """The share of the detrended output's variance that the model accounts for."""
+    response: Floats
+    """From the delay on."""
+    block_rows: int
+
+
+class Identifier:
+    """For `length` outputs and an input that starts `lead` samples before them, which must exceed any delay by 2."""
+
+    def __init__(self, length: int, lead: int, delays: tuple[int, int], block_rows: int) -> None:
+        self._lead = lead
+        self.input_length = lead + length - delays[0] + LOOK_AHEAD
+        ratios = [-2 * math.log(2 * damping) for damping in reversed(DAMPINGS)]
+        self._bounds = np.array([delays, np.log(LAGS), ratios])
+        self._subspace = Subspace(block_rows, length)
+        self._time = np.arange(length, dtype=np.float64)
+        self._impulse = np.eye(1, block_rows + 1, 1)[0]
+        self._terms = np.zeros((TERMS, length))
+        self._work = np.zeros((5, self.input_length))
+        self._squares = np.zeros((2, TERMS, TERMS))
+
+    def identify(self, inputs: Floats, outputs: Floats, known: Floats) -> System | None:
+        """`known` is 1 or 0 for each output. None if too little is known, or either signal is flat."""
+        terms, lead, length = self._terms, self._lead, len(outputs)
+        if (count := dot(known, known)) < TERMS:
+            return None
+        terms[KNOWN] = known
+        terms[RAMP] = known * (self._time - dot(known, self._time) / count)
+        terms[OUTPUT] = self._detrend(outputs)
+        if dot(terms[OUTPUT], terms[OUTPUT]) < NO_VARIANCE * count:
+            return None
+
+        shape = np.array([0.0, *NEUTRAL])
+        search_delay(inputs, lead, terms, self._bounds, shape, self._work)
+        aligned = self._detrend(inputs[lead - int(shape[0]) :][:length])
+        if dot(aligned, aligned) < NO_VARIANCE * count:
+            return None
+        if not (poles := self._subspace.poles(aligned, terms[OUTPUT], terms[KNOWN])):
+            return None
+        a1, a2, block_rows = poles
+        self._place_poles(a1, a2, shape)
+        search_delay(inputs, lead, terms, self._bounds, shape, self._work)
+        vaf, gain = refine(inputs, lead, terms, self._bounds, shape, self._work, self._squares)
+
+        response = np.zeros_like(self._impulse)
+        respond(self._impulse, shape, response)
+        return System(float(shape[0]), gain, vaf, gain * response[1:], block_rows)
+
+    def _detrend(self, values: Floats) -> Floats:
+        known, ramp = self._terms[KNOWN], self._terms[RAMP]
+        return known * (values - dot(known, values) / dot(known, known)) - dot(ramp, values) / dot(ramp, ramp) * ramp
+
+    def _place_poles(self, a1: float, a2: float, shape: Floats) -> None:
+        """Write 1 + a1/z + a2/z^2 as a multiple of 1 + p D + q D^2, within bounds. Unstable poles are ignored."""
+        level = 1 + a1 + a2
+        if level > 0 and (lag := -(a1 + 2 * a2) / level) > 0:
+            shape[1:SHAPE] = math.log(lag), math.log(max(a2 / level / lag**2, NO_VARIANCE))
+            np.clip(shape, self._bounds[:, 0], self._bounds[:, 1], out=shape)
