@@ -1,24 +1,28 @@
 """The loop's side of the screen: the latest state and the open case's recent past, in fixed memory."""
 
+import math
 import struct
 import threading
 from collections import deque
 from itertools import islice
 from typing import NamedTuple
 
-import msgspec
-
 from ctg_edge.findings import Event, Minute
 from ctg_edge.state import Alarm, Case, Entry, Remark, State
+from ctg_edge.store.packing import Kind
+from ctg_edge.store.packing import _json as to_json
 from ctg_edge.trace import Second
 
 TRACE_S = 12 * 3600
 ENTRY_BYTES = 512 * 1024
-KINDS: dict[type[Entry], str] = {Alarm: "alarms", Minute: "minutes", Event: "events", Remark: "remarks"}
+KINDS: dict[type[Entry], Kind] = {Alarm: "alarm", Minute: "minute", Event: "event", Remark: "remark"}
 
 # Half floats hold the wire's grid exactly (quarters up to 512). A row of zeros is a gap.
 ROW = struct.Struct("<16e??")
-_encode = msgspec.json.Encoder().encode
+
+
+def encode(value: object) -> bytes:
+    return to_json(value).encode()
 
 
 def pack_second(rows: bytearray, index: int, second: Second) -> None:
@@ -29,23 +33,25 @@ def pack_second(rows: bytearray, index: int, second: Second) -> None:
 class Line(NamedTuple):
     """An entry as JSON, which takes a quarter of the memory of its objects."""
 
-    kind: type[Entry]
+    kind: Kind
     t_s: float
     json: bytes
 
     @classmethod
     def of(cls, entry: Entry) -> "Line":
-        return cls(type(entry), entry.t_s if isinstance(entry, Minute | Remark) else entry.start_s, _encode(entry))
+        return cls(
+            KINDS[type(entry)], entry.t_s if isinstance(entry, Minute | Remark) else entry.start_s, encode(entry)
+        )
 
 
 class Recent(NamedTuple):
     """The entries that memory holds of a case."""
 
     lines: list[Line]
-    whole: bool
-    """They go back to the case's first second."""
-    forgotten_s: int
-    """Entries made up to this trace time have left memory; 0 if none has."""
+    whole_from_s: float
+    """Every entry dated this or later is among them."""
+    awaited_s: int
+    """Once the store holds this many seconds, it holds every entry that has left memory."""
 
 
 class Feed:
@@ -92,28 +98,29 @@ class Feed:
             while self._held_bytes > self._entry_bytes:
                 made_s, oldest = self._lines.popleft()
                 self._held_bytes -= len(oldest.json)
-                self._forgotten_s = max(made_s, 1)
+                self._forgotten_s = max(self._forgotten_s, made_s + 1, int(oldest.t_s) + 1)
 
-    @property
-    def overwritten_s(self) -> int:
-        """The ring has let go of the seconds before this one."""
-        return max(self._end_s - self._trace_s, 0)
+    def overwritten_s(self, before_s: int) -> int:
+        """The end of the seconds before `before_s` that the ring held and has let go of; 0 if there are none."""
+        return min(before_s, self._end_s - self._trace_s) if self._end_s - self._trace_s > (self._first_s or 0) else 0
 
-    def rows(self, case_id: str, from_s: int, to_s: int) -> tuple[int, bytes]:
+    def rows(self, case_id: str, from_s: int, to_s: int) -> tuple[int, bytearray]:
         """The second at which memory takes over from the store, and the rows from there to `to_s`."""
         with self._lock:
             if case_id != self._case_id or self._first_s is None:
-                return to_s, b""
-            start_s = min(max(from_s, self._first_s, self.overwritten_s), to_s)
-            held = b"".join(self._rows[span] for span in self._spans(start_s, min(to_s, self._end_s)))
+                return to_s, bytearray()
+            start_s = min(max(from_s, self._first_s, self._end_s - self._trace_s), to_s)
+            held = bytearray().join(self._rows[span] for span in self._spans(start_s, min(to_s, self._end_s)))
         return start_s, held.ljust((to_s - start_s) * ROW.size, b"\0")
 
     def recent(self, case_id: str) -> Recent:
         with self._lock:
             if case_id != self._case_id:
-                return Recent([], False, 0)
-            whole = self._first_s == 0 and not self._forgotten_s
-            return Recent([line for _, line in self._lines], whole, self._forgotten_s)
+                return Recent([], math.inf, 0)
+            # A case that does not begin here was taken up after a restart, and its earlier entries are in the store.
+            resumed_s = math.inf if self._first_s is None else self._first_s and self._first_s + 1
+            lines = [line for _, line in self._lines]
+            return Recent(lines, max(resumed_s, self._forgotten_s), min(self._forgotten_s, self._end_s))
 
     def since(self, case_id: str, cursor: int) -> tuple[int, list[Line] | None]:
         """The next cursor, and the entries added after this one, or None if some are no longer here."""

@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 from aiohttp import WSMsgType, web
 
-from ctg_edge.screen.feed import KINDS, Feed
+from ctg_edge.screen.feed import KINDS, Feed, encode
 from ctg_edge.screen.past import columns
 
 PROTOCOL = "ctg-edge"
@@ -46,7 +46,9 @@ class Cursor:
         ):
             return {"state": state, "reset": True}
         from_s, rows = self._feed.rows(state.case.id, from_s, state.t_s)
-        record = {name: [msgspec.Raw(line.json) for line in lines if line.kind is kind] for kind, name in KINDS.items()}
+        record = {
+            f"{kind}s": [msgspec.Raw(line.json) for line in lines if line.kind == kind] for kind in KINDS.values()
+        }
         return {"state": state, "trace": {"from_s": from_s, **columns(rows)}, "record": record}
 
 
@@ -92,6 +94,6 @@ class Viewers:
                 await news.wait()
                 news.clear()
                 async with asyncio.timeout(SEND_TIMEOUT_S):
-                    await socket.send_frame(msgspec.json.encode(cursor.advance()), WSMsgType.TEXT)
+                    await socket.send_frame(encode(cursor.advance()), WSMsgType.TEXT)
         if request.transport is not None:
             request.transport.abort()

@@ -10,9 +10,10 @@ from aiohttp import web
 
 from ctg_edge import __version__
 from ctg_edge.screen.access import HEADERS, Role, admit, is_local
-from ctg_edge.screen.feed import Feed
+from ctg_edge.screen.archive import Archive
+from ctg_edge.screen.feed import Feed, encode
 from ctg_edge.screen.live import SEND_TIMEOUT_S, Viewers
-from ctg_edge.screen.past import Archive, Past
+from ctg_edge.screen.past import Past
 from ctg_edge.settings import HighLimit, LowLimit, ScreenSettings
 from ctg_edge.state import Command, Mark
 
@@ -42,8 +43,8 @@ class Span(msgspec.Struct, forbid_unknown_fields=True):
         return max(to_s - default_s, 0) if self.from_s is None else min(self.from_s, to_s), to_s
 
 
-def _json(body: object, status: int = 200) -> web.Response:
-    return web.Response(body=msgspec.json.encode(body), status=status, content_type="application/json")
+def _json(body: object) -> web.Response:
+    return web.Response(body=encode(body), content_type="application/json")
 
 
 def _bounds(limit: object) -> tuple[int, int]:

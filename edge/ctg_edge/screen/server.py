@@ -13,8 +13,8 @@ from aiohttp.http import HttpProcessingError
 
 from ctg_edge.errors import InputError
 from ctg_edge.screen.access import is_loopback, listening_address
+from ctg_edge.screen.archive import Archive
 from ctg_edge.screen.feed import Feed
-from ctg_edge.screen.past import Archive
 from ctg_edge.screen.routes import Routes
 from ctg_edge.settings import ScreenSettings
 from ctg_edge.state import Command, Recorder

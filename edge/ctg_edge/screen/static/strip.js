@@ -1,0 +1,116 @@
+// The strip: which stretch of the labour it shows, and the order in which it is drawn.
+
+import { drawRemarks, nameEvents, shadeEvents } from "./annotations.js";
+import { byId, changed, enable, setClass, setText, show } from "./dom.js";
+import { Overview } from "./overview.js";
+import { Paper } from "./paper.js";
+import { drawBaseline, drawTraces } from "./pens.js";
+import { Surface } from "./surface.js";
+import { duration } from "./words.js";
+
+/** A strip left in the past would pass for the present. */
+const RETURN_TO_LIVE_MS = 120000;
+const PAGE_SHARE = 0.75;
+const DRAG_SLOP_PX = 6;
+
+export class Strip {
+  #surface = new Surface(byId("strip"));
+  #overview = new Overview((t_s) => this.#goTo(t_s + this.#span_s / 2));
+  /** The time at the pen while looking back; null while live. */
+  #review_s = null;
+  #live_s = 0;
+  #span_s = 0;
+  #px_per_s = 1;
+  #returning;
+
+  constructor(onChange) {
+    this.onChange = onChange;
+    const { canvas } = this.#surface;
+    const seconds = (css_px) => (css_px * devicePixelRatio) / this.#px_per_s;
+    let grip = null;
+    canvas.addEventListener("pointerdown", (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      grip = { x: event.clientX, end_s: this.#end_s, dragging: false };
+    });
+    canvas.addEventListener("pointermove", ({ clientX }) => {
+      if (grip && (grip.dragging ||= Math.abs(clientX - grip.x) > DRAG_SLOP_PX)) {
+        this.#goTo(grip.end_s - seconds(clientX - grip.x));
+      }
+    });
+    canvas.addEventListener("lostpointercapture", () => (grip = null));
+    const roll = ({ deltaX, deltaY }) => this.#goTo(this.#end_s + seconds(deltaX + deltaY));
+    canvas.addEventListener("wheel", roll, { passive: true });
+    byId("earlier").addEventListener("click", () => this.#goTo(this.#end_s - PAGE_SHARE * this.#span_s));
+    byId("later").addEventListener("click", () => this.#goTo(this.#end_s + PAGE_SHARE * this.#span_s));
+    byId("go-live").addEventListener("click", () => this.goLive());
+  }
+
+  get #end_s() {
+    return this.#review_s ?? this.#live_s;
+  }
+
+  get #earliest_s() {
+    return Math.min(PAGE_SHARE * this.#span_s, this.#live_s);
+  }
+
+  goLive() {
+    this.#goTo(Infinity);
+  }
+
+  #goTo(end_s) {
+    end_s = Math.max(end_s, this.#earliest_s);
+    this.#review_s = end_s < this.#live_s ? end_s : null;
+    clearTimeout(this.#returning);
+    if (this.#review_s !== null) this.#returning = setTimeout(() => this.goLive(), RETURN_TO_LIVE_MS);
+    this.onChange();
+  }
+
+  render(scene) {
+    const { state, trace, record, preferences } = scene;
+    const visible = preferences.view === "strip";
+    const reviewing = visible && this.#review_s !== null;
+    this.#live_s = state?.case ? state.t_s : 0;
+    show("go-live", reviewing);
+    setClass("strip-view", "reviewing", reviewing);
+    enable("later", reviewing);
+    if (visible) {
+      const surface = this.#surface;
+      const paper = new Paper(surface, preferences.paper, Number(preferences.cm_per_min), this.#end_s);
+      this.#px_per_s = paper.px_per_s;
+      this.#span_s = paper.to_s - paper.from_s;
+      if (reviewing) setText("review-age", `Looking back ${duration(this.#live_s - this.#end_s)}`);
+      const unreadable = trace.want(paper.from_s, Math.min(paper.to_s, this.#live_s));
+      const subject = [paper.origin, paper.caption, state?.case, state?.limits, state?.twins, unreadable];
+      // Seconds and provisional events matter only where they reach the paper, and only a pixel at a time.
+      const pen = [Math.round(paper.x(Math.min(this.#live_s, paper.to_s))), state?.provisional.length];
+      if (changed(surface.canvas, surface.look, subject, pen, trace.revision, record.revision)) {
+        this.#draw(paper, scene, unreadable);
+      }
+      this.#overview.render(scene, paper.from_s, this.#end_s);
+    }
+    enable("earlier", visible && this.#end_s > this.#earliest_s);
+  }
+
+  #draw(paper, { state, trace, record }, unreadable) {
+    const surface = this.#surface;
+    surface.begin();
+    paper.draw(surface, state?.case?.started_unix ?? null, state?.limits);
+    if (!state?.case) return;
+    const events = [...record.all("events"), ...state.provisional].filter(
+      (event) => event.end_s > paper.from_s && event.start_s < paper.to_s,
+    );
+    surface.clipped(paper.left, 0, paper.right, surface.height, () => {
+      shadeEvents(surface, paper, events);
+      drawBaseline(surface, paper, record.minutes(1), "baseline");
+      drawBaseline(surface, paper, record.minutes(2), "fhr2");
+      nameEvents(surface, paper, events, state.twins);
+      drawRemarks(surface, paper, record.all("remarks"));
+      // The ink goes on last, so that no label can hide a rate.
+      drawTraces(surface, paper, trace, events, state.twins);
+    });
+    if (unreadable) {
+      const [x, y] = [paper.left + 0.5 * surface.rem, paper.toco.top + surface.rem];
+      surface.text("Part of this trace cannot be read from the record", x, y, "ink", { size: 0.85, bold: true, on: "paper" });
+    }
+  }
+}
