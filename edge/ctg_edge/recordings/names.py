@@ -13,7 +13,7 @@ _NAMES = {
     "fhr1": rf"({_FETAL}(0?1|a)?|twin(1|a)){_UNIT}",
     "fhr2": rf"({_FETAL}(0?2|b)|twin(2|b)){_UNIT}",
     "mhr": rf"(mhr|hrm|fcm|mhf|mecg|(mat|maternal|mother)(heartrate|hr|rate|pulse)?|pulse){_UNIT}",
-    "toco": rf"(toco(gram|graphy)?|toko|uc|ua|up|iup|iupc|uterine(activity|contractions?|pressure)?|contractions?)1?{_UNIT}",
+    "toco": rf"(to[ck]o|uc|ua|up|iupc?|contractions?|uterine(activity|contractions?|pressure)?)1?{_UNIT}",
     "time": rf"(t|time|timestamp|datetime|clock|clocktime|timeofday|elapsed|elapsedtime|offset|zeit|uhrzeit|temps|heure"
     rf"|tiempo|hora|tempo|tijd|cas|unixtime|epoch)({_TIME_UNIT})?|ms|milliseconds|s|secs?|seconds?|min|minutes?",
     "date": r"date|datum|fecha|day",
@@ -22,6 +22,7 @@ _PATTERNS = {role: re.compile(pattern) for role, pattern in _NAMES.items()}
 _BRACKETED = re.compile(r"[(\[{][^)\]}]{0,40}[)\]}]")
 _LONGEST_NAME = 80
 _MOST_LISTED = 12
+_MMHG_PER_KPA = 7.50062
 
 
 def plain(name: str) -> str:
@@ -34,14 +35,14 @@ def role_of(name: str) -> str | None:
     if len(name) > _LONGEST_NAME:
         return None
     # The whole name goes first, since brackets may hold more than a unit: "FHR (2)", "HR (maternal)".
-    for key in (plain(name), plain(" ".join(_BRACKETED.findall(name)) + _BRACKETED.sub("", name))):
-        if role := _match(key):
-            return role
-    return _match(plain(_BRACKETED.sub("", name)))
+    outside = _BRACKETED.sub("", name)
+    keys = map(plain, (name, "".join(_BRACKETED.findall(name)) + outside, outside))
+    return next((role for key in keys for role, pattern in _PATTERNS.items() if pattern.fullmatch(key)), None)
 
 
-def _match(key: str) -> str | None:
-    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(key)), None)
+def scale_of(role: str, label: str) -> float:
+    """What turns a signal's unit into the wire's. `label` holds its name and unit."""
+    return _MMHG_PER_KPA if role == "toco" and "kpa" in label.lower() else 1.0
 
 
 def assign(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:

@@ -9,15 +9,20 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ctg_edge.recordings.limits import Unreadable
 from ctg_edge.trace import SAMPLE_HZ, SILENT, Channel, Second
 
 Signal = NDArray[np.float64]
 
 CHANNELS = ("fhr1", "fhr2", "mhr", "toco")
+SYNTHETIC = "synthetic"
+"""The header key that marks a made-up labour."""
 RATE_STEP_BPM = 0.25
 MAX_RATE_BPM = 300.0
 TOCO_STEP = 0.5
 MAX_TOCO = 127.5
+_MOST_IMPOSSIBLE_SHARE = 0.9
+_FEW_SAMPLES = 4
 _BLOCK_SAMPLES = 256 * SAMPLE_HZ
 
 
@@ -87,7 +92,10 @@ def _on_grid(channel: str, samples: NDArray[Any] | None, length: int) -> Signal:
         np.minimum(signal, MAX_TOCO, out=signal)
     else:
         step = RATE_STEP_BPM
-        signal[signal > MAX_RATE_BPM] = 0
+        impossible = signal > MAX_RATE_BPM
+        if np.count_nonzero(impossible) > _MOST_IMPOSSIBLE_SHARE * np.count_nonzero(signal) + _FEW_SAMPLES:
+            raise Unreadable(f"most of {channel} is over {MAX_RATE_BPM:g}, so it is not in beats a minute")
+        signal[impossible] = 0
     signal /= step
     np.rint(signal, out=signal)
     signal *= step

@@ -11,12 +11,13 @@ from ctg_edge.trace import SAMPLE_HZ
 _ROUNDING = 1e-6
 
 
-def to_4_hz(samples: NDArray[Any], rate_hz: float) -> NDArray[Any]:
-    """Evenly spaced samples, as the latest one at each quarter second."""
+def latest_samples(count: int, rate_hz: float) -> NDArray[np.intp]:
+    """Of `count` evenly spaced samples, the index of the latest at each quarter second."""
     check_rate(rate_hz)
-    check_duration(len(samples) / rate_hz)
-    if rate_hz == SAMPLE_HZ:
-        return samples
-    count = int(np.ceil(len(samples) * SAMPLE_HZ / rate_hz - _ROUNDING))
-    latest = (np.arange(count) * (rate_hz / SAMPLE_HZ) + _ROUNDING).astype(np.intp)
-    return samples[np.minimum(latest, len(samples) - 1)]
+    check_duration(count / rate_hz)
+    quarters = np.arange(int(np.ceil(count * SAMPLE_HZ / rate_hz - _ROUNDING)))
+    return np.minimum((quarters * (rate_hz / SAMPLE_HZ) + _ROUNDING).astype(np.intp), count - 1)
+
+
+def to_4_hz(samples: NDArray[Any], rate_hz: float) -> NDArray[Any]:
+    return samples if rate_hz == SAMPLE_HZ else samples[latest_samples(len(samples), rate_hz)]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctg_edge.recordings.limits import Unreadable, check_duration, check_rate, check_size
-from ctg_edge.recordings.names import assign
+from ctg_edge.recordings.names import assign, scale_of
 from ctg_edge.recordings.options import ReadOptions
 from ctg_edge.recordings.recording import CHANNELS, Recording
 from ctg_edge.recordings.resampling import to_4_hz
@@ -22,7 +22,7 @@ _FORMATS = {16: ("<i2", 16), 61: (">i2", 16), 160: ("<u2", 16), 80: ("u1", 8), 3
 
 def beside(path: Path, name: str) -> Path | None:
     """The file of that name in the same folder, in whatever letter case a FAT drive has left it."""
-    exact = path.parent / name
+    exact = path.parent / name.replace("\0", "")
     if exact.exists():
         return exact
     others = path.parent.iterdir() if path.parent.is_dir() else ()
@@ -40,11 +40,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
     check_rate(header.rate_hz)
     check_duration(header.frames / header.rate_hz)
     roles = assign([signal.name for signal in header.signals], options.columns)
-    signals = {role: _signal(header_path, header, index) for role, index in roles.items() if role in CHANNELS}
+    signals = {role: _signal(header_path, header, role, index) for role, index in roles.items() if role in CHANNELS}
     return Recording.from_signals(path.name, signals, header.comments)
 
 
-def _signal(header_path: Path, header: Header, index: int) -> NDArray[Any]:
+def _signal(header_path: Path, header: Header, role: str, index: int) -> NDArray[Any]:
     signal = header.signals[index]
     if signal.format not in _FORMATS:
         raise Unreadable(f"WFDB format {signal.format} is not supported, only {', '.join(map(str, sorted(_FORMATS)))}")
@@ -67,7 +67,8 @@ def _signal(header_path: Path, header: Header, index: int) -> NDArray[Any]:
     table = _codes(path, signal.format, signal.offset_bytes, frames * width).reshape(frames, width)
     codes = table[signal.skew :, column : column + signal.per_frame].ravel()
     codes = to_4_hz(codes, header.rate_hz * signal.per_frame)
-    return np.where(codes == -(1 << bits - 1), 0.0, (codes.astype(np.float64) - signal.baseline) / signal.gain)
+    scale = scale_of(role, signal.unit) / signal.gain
+    return np.where(codes == -(1 << bits - 1), 0.0, (codes.astype(np.float64) - signal.baseline) * scale)
 
 
 def _codes(path: Path, storage: int, offset_bytes: int, count: int) -> NDArray[Any]:

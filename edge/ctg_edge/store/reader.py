@@ -59,12 +59,12 @@ class Reader:
         return next(iter(self._cases("WHERE closed_clock_s IS NULL ORDER BY number DESC")), None)
 
     def case(self, case_id: str | None = None) -> StoredCase:
-        """The case of that id, or the latest that holds a second. Raises `InputError` if there is none."""
-        cases = self.cases()
+        """The case of that id, or the latest, among those that hold a second. Raises `InputError` for none."""
+        cases = [case for case in self.cases() if case.end_s]
         if not cases:
             raise InputError(f"{self._place}: no case is stored there")
         if case_id is None:
-            return next((case for case in reversed(cases) if case.end_s), cases[-1])
+            return cases[-1]
         for case in cases:
             if case.id == case_id:
                 return case

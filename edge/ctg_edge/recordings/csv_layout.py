@@ -1,0 +1,93 @@
+"""Finds the table in a text file: its separator, its column names, and the line where its samples begin."""
+
+import csv
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ctg_edge.recordings.cells import is_nothing, starts_with_digit
+from ctg_edge.recordings.limits import Unreadable
+from ctg_edge.recordings.names import assign, plain, role_of
+
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_UNIT_AFTER_SPACE = re.compile(r" +(?=[(\[])")
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    names: list[str]
+    units: list[str]
+    """The cells of a units row, or empty strings."""
+    roles: dict[str, int]
+    first_line: int
+    """Index of the first line after the names and units."""
+
+
+def find_layout(lines: Sequence[str], chosen: Mapping[str, str]) -> Layout:
+    """`lines` is the top of the file, and `chosen` the columns that the user named."""
+    separator, names, start = _named_header(lines, chosen) or _first_numbers(lines, chosen)
+    roles = assign(names, chosen)
+    units = [""] * len(names)
+    for index in range(start, len(lines)):
+        cells = _split(lines[index], separator)
+        if lines[index].lstrip().startswith("#") or not any(cells):
+            continue
+        has_number = any(starts_with_digit(cell) and plain(cell) != "1min" for cell in cells)
+        if not has_number and not all(map(is_nothing, cells)):
+            units, start = (cells + units)[: len(names)], index + 1
+        break
+    return Layout(separator, names, units, roles, start)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = _UNIT_AFTER_SPACE.sub("", line.strip())
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+    except csv.Error:
+        return []
+
+
+def _is_numbers(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if not is_nothing(cell)]
+    return 2 * sum(map(starts_with_digit, filled)) > len(filled)
+
+
+def _named_header(lines: Sequence[str], chosen: Mapping[str, str]) -> tuple[str, list[str], int] | None:
+    """The line that names the most columns. A title may name some too, but it has no samples under it."""
+    wanted = {plain(name): role for role, name in chosen.items() if not name.isdigit()}
+    best: tuple[str, list[str], int] | None = None
+    most = 0
+    for index, line in enumerate(lines):
+        if best and _is_numbers(_split(line, best[0])):
+            break
+        for separator in _SEPARATORS:
+            names = _split(line.lstrip("#%"), separator)
+            roles = {wanted.get(plain(name)) or role_of(name) for name in names} - {None}
+            # Spaces also part the words of a name or a title, so they separate only where nothing else does.
+            if separator == " " and any(other in line for other in _SEPARATORS[:-1]):
+                continue
+            better = len(roles) > most or (len(roles) == most and best is not None and best[2] <= index)
+            if better and roles & {"fhr1", "fhr2"} and not _is_numbers(names):
+                best, most = (separator, names, index + 1), len(roles)
+    return best
+
+
+def _first_numbers(lines: Sequence[str], chosen: Mapping[str, str]) -> tuple[str, list[str], int]:
+    """For a table whose names say nothing, or that has none."""
+    for index, line in enumerate(lines):
+        separator = next((separator for separator in _SEPARATORS if separator in line.strip(" \n")), "\t")
+        cells = _split(line, separator)
+        if not _is_numbers(cells):
+            continue
+        above = _split(lines[index - 1], separator) if index else []
+        if len(above) == len(cells):
+            return separator, above, index
+        if not chosen:
+            raise Unreadable(
+                f"no line names its {len(cells)} columns; add one such as time_s,fhr1,toco,"
+                " or number them: --column time=1 --column fhr1=2"
+            )
+        return separator, [""] * len(cells), index
+    raise Unreadable("no table of samples found; expected CSV with a header such as time_s,fhr1,fhr2,mhr,toco")
