@@ -16,7 +16,7 @@ __all__ = ["STORIES", "synthetic_labour", "tell"]
 BASELINE_BPM = {1: 136.0, 2: 147.0}
 ACTIVE_VARIABILITY_BPM = 13.0
 QUIET_VARIABILITY_BPM = 8.5
-MATERNAL_BPM = 80.0
+MATERNAL_BPM = 88.0
 CONTRACTIONS_IN_10_MIN = 3.6
 RESTING_TONE = 12.0
 ACCELERATIONS_AN_HOUR = 16
@@ -80,8 +80,8 @@ class _Labour:
         return np.clip(toco, 1, 100)
 
     def mother(self) -> Curve:
-        rate = self._level("maternal_rate", 1, MATERNAL_BPM, ramp_s=120) + 0.2 * self._effort
-        return np.clip(rate + 2 * self._noise(0.001, 0.01) + 1.7 * self._noise(0.02, 0.3, 1), 40, HIGHEST_BPM)
+        rate = self._level("maternal_rate", 1, MATERNAL_BPM, ramp_s=120) + 0.16 * self._effort
+        return np.clip(rate + 2 * self._noise(0.001, 0.01) + 2 * self._noise(0.015, 0.12, 1), 40, HIGHEST_BPM)
 
     def heart(self, fetus: int) -> Curve:
         awake = self._awake()
@@ -149,7 +149,7 @@ class _Labour:
             where, shape = hump(self._t_s, peak_s - half_s, half_s, 0, half_s)
             fall[where] += episode.size * (0.5 + height / 112) * shape
         for episode, (peak_s, _, height) in self._with_contractions("late_decelerations", fetus):
-            where, shape = hump(self._t_s, peak_s - uniform(8, 16), uniform(44, 52), uniform(2, 8), uniform(44, 54))
+            where, shape = hump(self._t_s, peak_s - uniform(4, 12), uniform(40, 48), uniform(0, 6), uniform(38, 48))
             fall[where] = np.maximum(fall[where], episode.size * (0.5 + height / 112) * shape)
             damping[where] *= 1 - 0.4 * shape
         for episode, (peak_s, _, _) in self._with_contractions("variable_decelerations", fetus):
