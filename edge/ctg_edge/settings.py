@@ -1,6 +1,6 @@
 """Every setting, with its default and its safe bounds. `settings_file` reads them from TOML."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta
@@ -9,6 +9,7 @@ LowLimit = Annotated[int, Meta(ge=90, le=120)]
 HighLimit = Annotated[int, Meta(ge=150, le=200)]
 GpioLine = Annotated[int, Meta(ge=0, le=511)]
 Protocol = Literal["series50", "coro115"]
+Distribution = Literal["modified_b", "spectrogram", "cssgd"]
 
 
 class _Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -27,7 +28,7 @@ class LinkSettings(_Section, frozen=True):
 class AnalysisSettings(_Section, frozen=True):
     guideline: Literal["figo", "nichd"] = "figo"
     fetuses: Literal["auto", "single", "twins"] = "auto"
-    distribution: Literal["modified_b", "spectrogram", "cssgd"] = "modified_b"
+    distribution: Distribution = "modified_b"
     risk_model: str = ""
     """A site's own ONNX file, with its manifest beside it. Empty is the shipped model."""
 
@@ -36,6 +37,8 @@ class AlarmSettings(_Section, frozen=True):
     low_bpm: LowLimit = 110
     high_bpm: HighLimit = 160
     audio_pause_s: Annotated[int, Meta(ge=30, le=180)] = 120
+    delays_s: dict[str, Any] = {}
+    """By alarm id, in whole seconds. `settings_file` checks each against the alarm table, so that it can name it."""
 
 
 class ScreenSettings(_Section, frozen=True):

@@ -71,3 +71,9 @@ class Second(msgspec.Struct, frozen=True, gc=False):
 
 
 GAP = Second(received=False)
+
+
+def mean_rate(samples: Samples) -> float:
+    """The mean of the samples that have a rate, and 0 if none has."""
+    seen = SAMPLE_HZ - samples.count(0.0)
+    return sum(samples) / seen if seen else 0.0

@@ -1,0 +1,171 @@
+"""From conditions to alarms, following the conventions of IEC 60601-1-8."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from ctg_edge.alarms.condition import Condition
+from ctg_edge.alarms.table import CONFIRM_CHECK, CONFIRM_TEXT, RULES, Rule
+from ctg_edge.state import Alarm, Priority
+
+_ORDER = {name: place for place, name in enumerate(RULES)}
+
+_Cause = tuple[str, int | None]
+"""A rule's cause, and the fetus."""
+
+
+@dataclass(slots=True)
+class _Open:
+    alarm: Alarm
+    due_s: int
+    """When its cause was last there."""
+
+
+def _words(rule: Rule, condition: Condition) -> tuple[str, str]:
+    if condition.may_be_maternal:
+        return CONFIRM_TEXT, CONFIRM_CHECK
+    return rule.text, f"{condition.detail.rstrip('.')}. {rule.check}" if condition.detail else rule.check
+
+
+class Lifecycle:
+    """Every method that can change an alarm returns the alarms that it changed, for the record."""
+
+    def __init__(self, delays_s: dict[str, int], pause_s: int, t_s: int = 0) -> None:
+        self.t_s = t_s
+        self.shown: tuple[Alarm, ...] = ()
+        """Active or latched, the most urgent first."""
+        self._delays_s = delays_s
+        self._pause_s = pause_s
+        self._paused_until_s = 0
+        self._open: dict[_Cause, _Open] = {}
+        self._latched: dict[_Cause, Alarm] = {}
+
+    @property
+    def pause_left_s(self) -> int:
+        return max(0, self._paused_until_s - self.t_s)
+
+    @property
+    def audible(self) -> Priority | None:
+        if self.shown and not self.pause_left_s:
+            return next((alarm.priority for alarm in self.shown if alarm.acknowledged_s is None), None)
+        return None
+
+    def step(self, t_s: int, conditions: list[Condition], engine_starting: bool = False) -> list[Alarm]:
+        """While the engine is starting nothing is known about its conditions, so their alarms stay as they are."""
+        self.t_s = t_s
+        due = self._due(conditions)
+        if not due and not self._open:
+            return []
+        changed: list[Alarm] = []
+        for cause, (priority, condition) in sorted(due.items(), key=lambda item: _ORDER[item[1][1].id]):
+            self._raise(cause, priority, condition, changed)
+        for cause, entry in list(self._open.items()):
+            rule = RULES[entry.alarm.id]
+            if engine_starting and rule.needs_engine:
+                entry.due_s = t_s
+            elif t_s - entry.due_s > rule.hysteresis_s:
+                self._end(cause, changed, latch=entry.alarm.priority is Priority.HIGH)
+        return self._publish(changed)
+
+    def acknowledge(self) -> list[Alarm]:
+        """Silence what is sounding. A latched alarm goes; an active one stays on the screen."""
+        changed = [replace(alarm, acknowledged_s=self.t_s) for alarm in self._latched.values()]
+        self._latched.clear()
+        for entry in self._open.values():
+            if entry.alarm.acknowledged_s is None:
+                entry.alarm = replace(entry.alarm, acknowledged_s=self.t_s)
+                changed.append(entry.alarm)
+        return self._publish(changed)
+
+    def pause_audio(self) -> None:
+        self._paused_until_s = self.t_s + self._pause_s
+
+    def resume_audio(self) -> None:
+        self._paused_until_s = 0
+
+    def restore(self, alarms: Iterable[Alarm]) -> list[Alarm]:
+        """Take up those of a case's alarms that were active or latched."""
+        for alarm in sorted(alarms, key=lambda alarm: alarm.start_s):
+            if alarm.id not in RULES:
+                continue
+            cause = (RULES[alarm.id].cause, alarm.fetus)
+            if alarm.end_s is None:
+                self._open[cause] = _Open(alarm, self.t_s)
+            if alarm.priority is Priority.HIGH:
+                self._latched.pop(cause, None)
+                if alarm.end_s is not None and alarm.acknowledged_s is None:
+                    self._latched[cause] = alarm
+        return self._publish([*(entry.alarm for entry in self._open.values()), *self._latched.values()])
+
+    def _due(self, conditions: list[Condition]) -> dict[_Cause, tuple[Priority, Condition]]:
+        """For each cause, the most urgent condition that has outlasted its delay."""
+        due: dict[_Cause, tuple[Priority, Condition]] = {}
+        for condition in conditions:
+            if condition.lasted_s < self._delays_s[condition.id]:
+                continue
+            rule = RULES[condition.id]
+            risen = condition.urgent or (rule.rise_s is not None and condition.lasted_s >= rule.rise_s)
+            priority = rule.rises_to if risen and rule.rises_to else rule.priority
+            cause = (rule.cause, condition.fetus)
+            rival = due.get(cause)
+            if rival is None or (priority.rank, -_ORDER[rule.id]) > (rival[0].rank, -_ORDER[rival[1].id]):
+                due[cause] = (priority, condition)
+        return due
+
+    def _raise(self, cause: _Cause, priority: Priority, condition: Condition, changed: list[Alarm]) -> None:
+        rule, entry = RULES[condition.id], self._open.get(cause)
+        if entry and priority.rank <= entry.alarm.priority.rank:
+            if self._is_covered(rule, condition.fetus, entry.alarm.priority, strictly=True):
+                self._end(cause, changed, latch=False)
+            else:
+                self._sustain(entry, condition, changed)
+            return
+        if self._is_covered(rule, condition.fetus, priority, strictly=False):
+            if entry:
+                self._end(cause, changed, latch=False)
+            return
+        if entry:
+            self._end(cause, changed, latch=False)
+        if priority is Priority.HIGH:
+            self._latched.pop(cause, None)  # The new alarm carries the latch on.
+        text, check = _words(rule, condition)
+        alarm = Alarm(rule.id, rule.kind, priority, condition.fetus, self.t_s, text=text, check=check)
+        self._open[cause] = _Open(alarm, self.t_s)
+        self.resume_audio()
+        changed.append(alarm)
+
+    def _sustain(self, entry: _Open, condition: Condition, changed: list[Alarm]) -> None:
+        entry.due_s = self.t_s
+        alarm = entry.alarm
+        rule = RULES[alarm.id]
+        if condition.may_be_maternal or condition.detail:
+            text, check = _words(rule, condition)
+            if (text, check) != (alarm.text, alarm.check):
+                alarm = replace(alarm, text=text, check=check)
+        if rule.remind_s and alarm.acknowledged_s is not None and self.t_s - alarm.acknowledged_s >= rule.remind_s:
+            alarm = replace(alarm, acknowledged_s=None)
+        if alarm is not entry.alarm:
+            entry.alarm = alarm
+            changed.append(alarm)
+
+    def _is_covered(self, rule: Rule, fetus: int | None, priority: Priority, strictly: bool) -> bool:
+        """Another alarm already says this. It takes a higher priority to displace an alarm that is open."""
+        for cause in rule.yields_to:
+            other = self._open.get((cause, fetus)) or self._open.get((cause, None))
+            if other and other.alarm.priority.rank >= priority.rank + strictly:
+                return True
+        return False
+
+    def _end(self, cause: _Cause, changed: list[Alarm], latch: bool) -> None:
+        alarm = replace(self._open.pop(cause).alarm, end_s=self.t_s)
+        if latch and alarm.acknowledged_s is None:
+            self._latched[cause] = alarm
+        changed.append(alarm)
+
+    def _publish(self, changed: list[Alarm]) -> list[Alarm]:
+        if changed:
+            alarms = [*(entry.alarm for entry in self._open.values()), *self._latched.values()]
+            alarms.sort(key=lambda a: (-a.priority.rank, a.acknowledged_s is not None, a.kind, -a.start_s))
+            self.shown = tuple(alarms)
+        return changed

@@ -1,0 +1,28 @@
+"""Conditions that the engine finds."""
+
+from ctg_edge.alarms.condition import Condition
+from ctg_edge.findings import Assessment
+
+
+def find_patterns(assessment: Assessment, found: list[Condition]) -> None:
+    for findings in assessment.fetuses:
+        fetus = findings.fetus
+        if findings.deceleration_s:
+            found.append(Condition("prolonged_deceleration", fetus, findings.deceleration_s))
+        if findings.grade == "pathological":
+            found.append(Condition("pathological", fetus))
+        if findings.repetitive_late_s:
+            found.append(Condition("late_decelerations", fetus, findings.repetitive_late_s))
+        if findings.reduced_variability_s:
+            found.append(Condition("reduced_variability", fetus, findings.reduced_variability_s))
+        if findings.increased_variability_s:
+            found.append(Condition("increased_variability", fetus, findings.increased_variability_s))
+        if findings.sinusoidal_s:
+            found.append(Condition("sinusoidal", fetus, findings.sinusoidal_s))
+        if findings.risk_alert:
+            found.append(Condition("sustained_risk", fetus))
+    if assessment.tachysystole:
+        found.append(Condition("tachysystole"))
+    if assessment.failures:
+        detail = "; ".join(f"{name}: {cause}" for name, cause in assessment.failures.items())
+        found.append(Condition("analysis_unavailable", detail=detail))

@@ -1,0 +1,71 @@
+"""Writes the reference page from the table: `make docs`."""
+
+from ctg_edge.alarms.table import CONFIRM_TEXT, RULES, Rule
+
+_OPENING = """\
+# Alarms
+
+<!-- Generated from edge/ctg_edge/alarms/table.py by `make docs`. -->
+
+The priorities and their life cycle follow the conventions of IEC 60601-1-8; no conformity is claimed. A site must have
+a clinician check every limit and delay. [Alarm behaviour](alarm-behaviour.md) gives the life cycle, the timing rules and
+the measured alarm rates.
+
+- **Delay**: how long the condition lasts before the alarm. Where a range follows, `[alarms.delays_s]` in the
+  [settings](settings.md) may set it within that range.
+- **Hysteresis**: how long the condition stays away before the alarm ends.
+- **Gives way to**: alarms that already say the same, and replace this one when their priority is as high.
+"""
+
+
+def reference_page() -> str:
+    lines = [_OPENING]
+    for kind in ("physiological", "technical"):
+        rules = [rule for rule in RULES.values() if rule.kind == kind]
+        lines += [f"## {kind.capitalize()}", ""]
+        lines += _table(
+            ("Id", "Condition", "Priority", "Delay", "Hysteresis", "Latches", "Gives way to"),
+            [
+                (f"`{r.id}`", r.when, _priority(r), _delay(r), _time(r.hysteresis_s), _latches(r), _rivals(r))
+                for r in rules
+            ],
+        )
+        lines += _table(("Id", "Text", "What to check"), [(f"`{r.id}`", r.text, r.check) for r in rules])
+    lines.append(f'While a low rate looks like the mother\'s, its alarm reads "{CONFIRM_TEXT}".')
+    return "\n".join(lines)
+
+
+def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> list[str]:
+    return [*(f"| {' | '.join(row)} |" for row in (header, ("---",) * len(header), *rows)), ""]
+
+
+def _time(time_s: int) -> str:
+    return "none" if not time_s else f"{time_s // 60} min" if time_s >= 120 and time_s % 60 == 0 else f"{time_s} s"
+
+
+def _priority(rule: Rule) -> str:
+    if not rule.rises_to:
+        return rule.priority
+    return (
+        f"{rule.priority}, {rule.rises_to} at {_time(rule.rise_s)}"
+        if rule.rise_s
+        else f"{rule.priority} or {rule.rises_to}"
+    )
+
+
+def _delay(rule: Rule) -> str:
+    bounds = rule.delay_bounds_s
+    return f"{_time(rule.delay_s)} ({bounds[0]}–{bounds[1]} s)" if bounds else _time(rule.delay_s)
+
+
+def _latches(rule: Rule) -> str:
+    return "at high" if rule.latching else "no"
+
+
+def _rivals(rule: Rule) -> str:
+    causes = (rule.cause, *rule.yields_to)
+    return ", ".join(f"`{other.id}`" for other in RULES.values() if other is not rule and other.cause in causes)
+
+
+if __name__ == "__main__":
+    print(reference_page())

@@ -1,0 +1,59 @@
+"""One case's path from a second of trace to its alarms. The device and `analyze` both run exactly this."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from ctg_edge.alarms.channels import ChannelWatch
+from ctg_edge.alarms.condition import Condition
+from ctg_edge.alarms.lifecycle import Lifecycle
+from ctg_edge.alarms.patterns import find_patterns
+from ctg_edge.alarms.table import RULES
+from ctg_edge.findings import Assessment, Event, Minute
+from ctg_edge.settings import Settings
+from ctg_edge.state import Entry, Limits
+from ctg_edge.trace import Second
+
+
+class Analyser(Protocol):
+    """The engine, named without importing it: rate and link alarms must run while Numba is still loading."""
+
+    @property
+    def t_s(self) -> int: ...
+
+    def step(self, second: Second) -> Assessment: ...
+
+    def read_minute(self) -> list[Minute]: ...
+
+    def provisional(self) -> tuple[Event, ...]: ...
+
+    def set_twins(self, twins: bool) -> None: ...
+
+
+class Pipeline:
+    def __init__(self, settings: Settings, engine: Analyser | None = None, start_s: int = 0) -> None:
+        delays_s = {name: rule.delay_s for name, rule in RULES.items()} | settings.alarms.delays_s
+        self.t_s = start_s
+        self.engine = engine
+        self.assessment = Assessment(twins=settings.analysis.fetuses == "twins")
+        self.channels = ChannelWatch(Limits(settings.alarms.low_bpm, settings.alarms.high_bpm), delays_s)
+        self.alarms = Lifecycle(delays_s, settings.alarms.audio_pause_s, start_s)
+
+    def step(self, second: Second, faults: Sequence[Condition] = ()) -> list[Entry]:
+        """Assess, detect, decide. `faults` are the box's own. Returns what is new for the record."""
+        conditions = self.detect(second)
+        conditions += faults
+        return [*self.assessment.final, *self.alarms.step(self.t_s, conditions, self.engine is None)]
+
+    def detect(self, second: Second) -> list[Condition]:
+        """Advance trace time and every timer. By itself this takes up a case's past without alarming for it."""
+        self.t_s += 1
+        conditions: list[Condition] = []
+        if self.engine:
+            self.assessment = self.engine.step(second)
+            find_patterns(self.assessment, conditions)
+        self.channels.step(second, self.assessment, conditions)
+        return conditions
+
+    def review(self) -> list[Minute]:
+        """The slow analyses, due each whole minute. Call it after each `step`, once that second's alarms are out."""
+        return self.engine.read_minute() if self.engine and self.t_s % 60 == 0 else []

@@ -1,0 +1,70 @@
+"""Reads the settings from TOML, as any editor saves it."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+
+import msgspec
+
+from ctg_edge.alarms.table import RULES
+from ctg_edge.errors import InputError
+from ctg_edge.settings import Settings
+
+MAX_BYTES = 64 * 1024
+
+
+def load_settings(path: Path | None) -> Settings:
+    """The settings in a file, or the defaults for None. An error names the line and the key."""
+    if path is None:
+        return Settings()
+    text = _read(path)
+    try:
+        settings = msgspec.convert(tomllib.loads(text), Settings)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from error
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).partition(" - at `$.")
+        key = place.rstrip("`")
+        if unknown := re.search(r"unknown field `(.*)`", cause):
+            key, cause = f"{key}.{unknown[1]}".lstrip("."), "no such setting"
+        raise _error(path, text, key, cause.replace("`", "")) from error
+    for name, delay_s in settings.alarms.delays_s.items():
+        bounds = RULES[name].delay_bounds_s if name in RULES else None
+        if bounds is None:
+            raise _error(path, text, f"alarms.delays_s.{name}", "no alarm of that name has a delay to set")
+        if not isinstance(delay_s, int) or not bounds[0] <= delay_s <= bounds[1]:
+            raise _error(path, text, f"alarms.delays_s.{name}", f"must be from {bounds[0]} to {bounds[1]} s")
+    return settings
+
+
+def _read(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    if len(raw) > MAX_BYTES:
+        raise InputError(f"{path}: over {MAX_BYTES // 1024} kB, so not a settings file")
+    encoding = "utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", "replace")  # Notepad's "ANSI"
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def _error(path: Path, text: str, key: str, cause: str) -> InputError:
+    """TOML parsers keep no positions, so the line is the first at which the text so far holds the key."""
+    lines = text.split("\n")
+    for number, line in enumerate(lines, 1):
+        if key.rpartition(".")[2] not in line:
+            continue
+        try:
+            table = tomllib.loads("\n".join(lines[:number]))
+            for part in key.split("."):
+                table = table[part]
+        except (tomllib.TOMLDecodeError, KeyError, TypeError):
+            continue
+        return InputError(f"{path}, line {number}: {key}: {cause}")
+    return InputError(f"{path}: {key}: {cause}")
