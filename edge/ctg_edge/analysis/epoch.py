@@ -5,8 +5,8 @@ from typing import ClassVar
 import numpy as np
 
 from ctg_edge.analysis.history import ACCELERATION, BASELINE, DECELERATION, EPOCH_S, MEASURED, History
+from ctg_edge.dsp.areas import areas_by_label
 from ctg_edge.dsp.entropy import ApproximateEntropy
-from ctg_edge.dsp.excursions import areas_by_label
 from ctg_edge.dsp.floating_line import FloatingLine
 from ctg_edge.dsp.grid import STEPS_PER_UNIT, to_levels
 from ctg_edge.dsp.jit import Flags, Floats
