@@ -1,27 +1,52 @@
 """The baseline: the level that the rate keeps returning to, judged with whatever hindsight there is."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ctg_edge.analysis.history import HISTORY_S
-from ctg_edge.dsp.blocks import block_means
+from ctg_edge.dsp.blocks import block_means, running_mean
 from ctg_edge.dsp.jit import Floats
-from ctg_edge.dsp.level import BINS, unrest, weighted_median
+from ctg_edge.dsp.level import BINS, calmness, closeness, running_median
 
 BLOCK_S = 5
 BLOCKS = HISTORY_S // BLOCK_S
+KNOT_BLOCKS = 12
+CALM_BLOCKS, CALM_BPM = 3, 3.0
+CLOSE_BPM = 10.0
+ANCHOR = 0.05
+"""The weight of the previous pass's level, in calm blocks."""
+UNLIKELY = 0.01
+"""The weight of a block that is in a deceleration, or too low to be a likely baseline."""
+UNLIKELY_BPM, LIKELY_BPM = 90.0, 115.0
+REACHES_MIN = (20, 14, 10, 7, 3)
+"""The last pass is too supple for a baseline; it tells the detector what a short-sighted reader would see."""
+TAPERS = [np.linspace(1, 0, minutes * 60 // BLOCK_S, endpoint=False) ** 2 for minutes in REACHES_MIN]
 
 
-def estimate_baseline(rate: Floats) -> Floats:
-    """The baseline at each second of `rate` (1 Hz, HISTORY_S long); 0 where there is none."""
-    blocks, slopes = np.empty((2, BLOCKS))
-    block_means(rate, BLOCK_S, blocks)
-    unrest(blocks, 4, slopes)
-    calm = (blocks > 0) * np.interp(blocks, (90, 115), (0.01, 1)) / (1 + (slopes / 4) ** 2)
-    weights, knots, bins, places = calm, np.empty(41), np.empty(BINS), np.linspace(0, BLOCKS - 1, 41)
-    for reach in (240, 120, 80):
-        weighted_median(blocks, weights, np.linspace(1, 0, reach, endpoint=False), bins, knots)
-        if not (known := knots > 0).any():
-            return np.zeros(HISTORY_S)
-        level = np.interp(np.arange(BLOCKS), places[known], knots[known])
-        weights = calm / (1 + ((blocks - level) / 10) ** 4)
-    return np.repeat(level, BLOCK_S)
+class Baseline:
+    """Weighted medians of shrinking reach. Each trusts calm stretches that lie near the one before it."""
+
+    def __init__(self) -> None:
+        self.level, self.stiff, self.supple = np.zeros((3, BLOCKS))
+        """For each block of the history: the baseline, and the first and last passes. 0 is not known."""
+        self._means, self._smooth, self._calm, self._weights = np.zeros((4, BLOCKS))
+        self._bins = np.zeros(BINS)
+
+    def estimate(self, rate: Floats, held: Iterable[tuple[int, int]]) -> None:
+        """`rate` is the history at 1 Hz, and `held` are spans of it to hold the baseline through."""
+        smooth, calm, weights, level = self._smooth, self._calm, self._weights, self.supple
+        block_means(rate, BLOCK_S, self._means)
+        # The median of a wide, fast oscillation would otherwise slide to its crests or troughs, where it lingers.
+        running_mean(self._means, 1, smooth)
+        calmness(self._means, CALM_BLOCKS, CALM_BPM, calm)
+        for start, end in held:
+            calm[max(0, start // BLOCK_S) : max(0, -(-end // BLOCK_S))] *= UNLIKELY
+        np.multiply(calm, np.interp(smooth, (UNLIKELY_BPM, LIKELY_BPM), (UNLIKELY, 1)), out=weights)
+        level[:] = 0
+        for taper in TAPERS:
+            self.level[:] = level
+            running_median(smooth, weights, taper, KNOT_BLOCKS, ANCHOR, self._bins, level)
+            closeness(smooth, level, CLOSE_BPM, calm, weights)
+            if taper is TAPERS[0]:
+                self.stiff[:] = level

@@ -28,7 +28,7 @@ class Ledger:
             if (event.start_s + event.end_s) / 2 <= free_s or event.end_s < t_s - LATEST_S:
                 continue
             if event.start_s < free_s:
-                event = replace(event, start_s=free_s, peak_s=max(event.peak_s or 0.0, free_s))
+                event = self._clipped(event, free_s)
             free_s = event.end_s
             if event.end_s <= t_s - wait_s:
                 event = replace(event, known_s=t_s)
@@ -40,3 +40,17 @@ class Ledger:
             del events[0]
             self._finals -= 1
         return final
+
+    def show(self, event: Event) -> None:
+        """Add the newest provisional event, in place of those that it overlaps, until the next revision."""
+        events = self.events
+        while len(events) > self._finals and events[-1].end_s > event.start_s:
+            events.pop()
+        if event.start_s >= self.final_until_s:
+            events.append(event)
+        elif event.end_s > self.final_until_s:
+            events.append(self._clipped(event, self.final_until_s))
+
+    @staticmethod
+    def _clipped(event: Event, start_s: float) -> Event:
+        return replace(event, start_s=start_s, peak_s=max(event.peak_s or 0.0, start_s))

@@ -1,17 +1,44 @@
-"""Baseline, variability, accelerations and decelerations of one fetus."""
+"""Baseline, variability, accelerations and decelerations of one fetus.
 
+Each second the rate is followed against the baseline, for the alarms and the screen. Each minute the recent past is
+read again with hindsight, and events that have been over for long enough become final.
+"""
+
+from collections import deque
+from statistics import median
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ctg_edge.analysis.baseline import estimate_baseline
+from ctg_edge.analysis.baseline import BLOCK_S, Baseline
+from ctg_edge.analysis.burden import Burden
 from ctg_edge.analysis.contracts import Models
-from ctg_edge.analysis.history import ACCELERATION, BASELINE, DECELERATION, HISTORY_S, History
-from ctg_edge.analysis.ledger import Ledger
+from ctg_edge.analysis.deceleration_types import PROLONGED_S, type_of
+from ctg_edge.analysis.detector import Detector, Run
+from ctg_edge.analysis.history import ACCELERATION, BASELINE, DECELERATION, HISTORY_S, MEASURED, History
+from ctg_edge.analysis.ledger import LATEST_S, Ledger
+from ctg_edge.analysis.oscillation import INCREASED_BPM, REDUCED_BPM, SINE_S, is_sinusoidal, minute_widths
+from ctg_edge.analysis.repetition import Pairing, Series, pair
+from ctg_edge.analysis.spells import Spell
+from ctg_edge.analysis.under_way import LOW_BPM, NORMAL_BPM, Excursion
 from ctg_edge.dsp.blocks import block_means
-from ctg_edge.dsp.excursions import find_excursions
-from ctg_edge.findings import DecelerationType, Event, Findings, Reading
+from ctg_edge.findings import Event, EventKind, Findings, Reading
 from ctg_edge.trace import SAMPLE_HZ
+
+WAIT_S = LATEST_S - 90
+"""An event is final at the first review this long after its end, which leaves room for its end to be revised."""
+REVISE_S = 15 * 60
+JUDGE_S = 10 * 60
+LOOK_BACK_S = 20 * 60
+LEAST_SIGNAL_S, TRUSTED_SIGNAL_S = 30, 300
+"""In LOOK_BACK_S: for any baseline, and for one that a rate in the normal range can be a deceleration from."""
+HOLD_S = 120
+"""The baseline is held through decelerations longer than this. It holds through shorter ones by itself."""
+RISE_BPM, RISEN_BPM = 10.0, 125.0
+SKIRT_S = 10
+"""So much on either side of an event is left out of the variability."""
+SHALLOW_BPM = 10.0
 
 
 class Patterns:
@@ -19,66 +46,172 @@ class Patterns:
 
     def __init__(self, history: History, findings: Findings, models: Models) -> None:
         self.history, self.findings = history, findings
+        self.detector = Detector(models.get(self.name))
+        self.falling, self._rising = Excursion(-1), Excursion(1)
+        self.falling.reference_bpm, self.falling.bound_bpm = NORMAL_BPM, LOW_BPM
+        self.pairing = Pairing(0, [])
+        self.rate = np.zeros(HISTORY_S)
+        """At 1 Hz, as of the latest review; 0 is missing."""
+        self._baseline_bpm = 0.0
+        self._baseline = Baseline()
         self._ledger = Ledger(history.events, history.t_s)
-        self._rate = np.zeros(HISTORY_S)
-        self._found = np.zeros((128, 3), np.int64)
+        self._burden = Burden(history)
+        self._reduced, self._increased, self._sinusoidal = Spell(), Spell(), Spell()
+        self._sine_votes: deque[bool | None] = deque(maxlen=JUDGE_S // 60)
+        self._repetitive = Series(lambda event: True)
+        self._late = Series(lambda event: event.type in ("late", "prolonged"))
 
     def step(self) -> tuple[Event, ...]:
-        history, findings = self.history, self.findings
-        rate = history.fhr.data.item(history.fhr.end - 1)
-        baseline = findings.baseline_bpm or 0.0
-        history.baseline.data[history.baseline.end - 1] = baseline
-        if rate:
-            depth = max(baseline, 110) - rate
-            down = depth > (10 if findings.deceleration_s else 15)
-            history.label.data[history.label.end - 1] = DECELERATION if down else BASELINE
-            findings.deceleration_s = findings.deceleration_s + 1 if down else 0
-            findings.deceleration_depth_bpm = depth if down else 0.0
-        return () if history.t_s % 60 else self._review(530)
+        history, findings, falling, rising = self.history, self.findings, self.falling, self._rising
+        t_s, end = history.t_s, history.fhr.end
+        samples = history.fhr.data[end - SAMPLE_HZ : end].tolist()
+        rate = sum(samples) / (SAMPLE_HZ - samples.count(0.0) or 1)
+        falling.step(t_s, rate)
+        rising.step(t_s, rate)
+        now = history.label.end - 1
+        history.baseline.data[now] = self._baseline_bpm
+        history.label.data[now] = BASELINE if rate else 0
+
+        final: tuple[Event, ...] = ()
+        if t_s % 10 == 0:
+            findings.signal_share = self.signal_s(JUDGE_S) / JUDGE_S
+            if t_s % 60 == 0:
+                final = self._review(WAIT_S)
+                self._judge_minute()
+        if falling.active and falling.confirmed:
+            findings.deceleration_s, findings.deceleration_depth_bpm = falling.lasted_s, falling.depth_bpm
+            self._show(falling)
+        else:
+            findings.deceleration_s, findings.deceleration_depth_bpm = 0, 0.0
+            if rising.active and rising.confirmed:
+                self._show(rising)
+        return final
 
     def finish(self) -> tuple[Event, ...]:
         return self._review(0)
 
     def read(self) -> Reading:
-        findings = self.findings
+        findings, uterus = self.findings, self.history.uterus
+        toco_s = int(np.count_nonzero(uterus.toco.last(LOOK_BACK_S * SAMPLE_HZ)))
+        span_s = min(LOOK_BACK_S, self.history.t_s - self.history.start_s)
+        contractions = sum(event.end_s > uterus.t_s - span_s for event in uterus.contractions)
         return {
             "baseline_bpm": findings.baseline_bpm,
             "variability_bpm": findings.variability_bpm,
+            **self._burden.read(),
+            "decelerations_per_contraction": self.pairing.share(lambda event: True),
+            "contractions_per_10min": contractions * 600 / span_s if toco_s and span_s >= 300 else None,
             "missing": 1 - findings.signal_share,
         }
 
+    def signal_s(self, back_s: int) -> int:
+        """How many of the last `back_s` seconds have a measured rate."""
+        return int(np.count_nonzero(self._measured(back_s)))
+
+    def _measured(self, back_s: int) -> NDArray[np.uint32]:
+        """Not 0 for each second with a measured sample. A second's four states are read as one word."""
+        return self.history.state.last(back_s * SAMPLE_HZ).view(np.uint32) & np.uint32(MEASURED * 0x01010101)
+
+    def _show(self, excursion: Excursion) -> None:
+        """List the event under way as provisional."""
+        history, falls = self.history, excursion.sign < 0
+        kind: EventKind = "deceleration" if falls else "acceleration"
+        start_s, end_s = float(excursion.start_s), float(excursion.end_s)
+        event = Event(
+            kind,
+            history.fetus,
+            start_s,
+            end_s,
+            peak_s=float(excursion.peak_s),
+            amplitude=round(excursion.peak_bpm, 1),
+            type=("prolonged" if excursion.lasted_s > PROLONGED_S else "variable") if falls else None,
+        )
+        self._ledger.show(event)
+        offset = history.label.end - history.t_s
+        history.label.data[offset + excursion.start_s : offset + excursion.end_s] = (
+            DECELERATION if falls else ACCELERATION
+        )
+
     def _review(self, wait_s: int) -> tuple[Event, ...]:
-        history, findings, rate = self.history, self.findings, self._rate
-        origin_s = history.t_s - HISTORY_S
+        history, rate = self.history, self.rate
         block_means(history.fhr.last(HISTORY_S * SAMPLE_HZ), SAMPLE_HZ, rate)
-        baseline = history.baseline.last(HISTORY_S)
-        baseline[-600:] = estimate_baseline(rate)[-600:]
-        findings.baseline_bpm = round(float(baseline[-1]), 1) or None
-        findings.signal_share = np.count_nonzero(rate[-600:]) / 600
-        found = []
-        for sign in (1.0, -1.0):
-            count = find_excursions(rate, baseline, sign, 0, 3.0, 15.0, 30, self._found)
-            for start, peak, end in self._found[:count].tolist():
-                if end - start >= 20:
-                    type_: DecelerationType | None = "prolonged" if end - start > 180 else "variable"
-                    found.append(
-                        Event(
-                            "acceleration" if sign > 0 else "deceleration",
-                            history.fetus,
-                            float(origin_s + start),
-                            float(origin_s + end),
-                            peak_s=float(origin_s + peak),
-                            amplitude=round(float(abs(rate[peak] - baseline[peak])), 1),
-                            type=None if sign > 0 else type_,
-                        )
-                    )
-        final = self._ledger.revise(sorted(found, key=lambda event: event.start_s), history.t_s, wait_s)
+        self._revise_baseline()
+        judged = self.detector.detect(rate, history.baseline.last(HISTORY_S), self._baseline, history.t_s, LATEST_S)
+        events = [event for run, is_event in judged if (event := self._event(run, is_event))]
+        final = self._ledger.revise(events, history.t_s, wait_s)
+
+        origin_s = history.t_s - HISTORY_S
         label = history.label.last(HISTORY_S)
         label[:] = rate > 0
         for event in history.events:
-            span = slice(max(0, int(event.start_s - origin_s)), max(0, int(event.end_s - origin_s)))
-            label[span] = ACCELERATION if event.kind == "acceleration" else DECELERATION
-        quiet = [m[m > 0] for m in (rate * (label == BASELINE))[-600:].reshape(10, 60)]
-        widths = [float(np.ptp(m)) for m in quiet if len(m) >= 30]
-        findings.variability_bpm = round(float(np.median(widths)), 1) if widths else None
+            if event.end_s > origin_s:
+                span = slice(max(0, int(event.start_s - origin_s)), int(event.end_s - origin_s))
+                label[span] = DECELERATION if event.type else ACCELERATION
         return final
+
+    def _revise_baseline(self) -> None:
+        history, falling = self.history, self.falling
+        origin_s = history.t_s - HISTORY_S
+        held = [(span.start_s, span.end_s) for span in falling.past if span.lasted_s > HOLD_S]
+        if falling.confirmed:
+            held.append((falling.start_s, history.t_s))
+        self._baseline.estimate(self.rate, [(start_s - origin_s, end_s - origin_s) for start_s, end_s in held])
+        baseline = history.baseline.last(HISTORY_S)
+        revised_s = min(REVISE_S, history.t_s - history.start_s)
+        baseline[HISTORY_S - revised_s :] = self._baseline.level.repeat(BLOCK_S)[HISTORY_S - revised_s :]
+
+        signal_s = self.signal_s(LOOK_BACK_S)
+        level = baseline.item(-1) if signal_s >= LEAST_SIGNAL_S else 0.0
+        if falling.confirmed and level < LOW_BPM and falling.bound_bpm:
+            # The case began in a bradycardia, which may yet prove to be a deceleration.
+            level = 0.0
+        self._baseline_bpm = self._rising.reference_bpm = level
+        self.findings.baseline_bpm = round(level, 1) or None
+        if not level:
+            falling.reference_bpm, falling.bound_bpm = NORMAL_BPM, LOW_BPM
+            return
+        # A level that was reached lately may be a run of accelerations, and the fall from it only the way back.
+        earlier = min(baseline.item(-JUDGE_S) or level, baseline.item(-LOOK_BACK_S) or level)
+        falling.reference_bpm = min(level, max(RISEN_BPM, earlier + RISE_BPM))
+        falling.bound_bpm = 0.0 if signal_s >= TRUSTED_SIGNAL_S else NORMAL_BPM
+
+    def _event(self, run: Run, is_event: bool) -> Event | None:
+        shallow = run.sign < 0 and run.height_bpm >= SHALLOW_BPM and self.findings.reduced_variability_s
+        if not is_event and not shallow:
+            return None
+        type_ = type_of(run, self.history.uterus.contractions) if run.sign < 0 else None
+        if not is_event and type_ != "late":
+            return None
+        kind: EventKind = "deceleration" if type_ else "acceleration"
+        return Event(
+            kind, self.history.fetus, run.start_s, run.end_s, None, run.peak_s, round(run.height_bpm, 1), type_
+        )
+
+    def _judge_minute(self) -> None:
+        history, findings = self.history, self.findings
+        origin_s = history.t_s - LOOK_BACK_S
+        quiet = self.rate[-LOOK_BACK_S:] * (self._measured(LOOK_BACK_S) > 0)
+        spans = [(event.start_s, event.end_s) for event in history.events if event.end_s > origin_s]
+        if self.falling.confirmed and self._baseline_bpm:
+            spans.append((self.falling.start_s, history.t_s))
+        for start_s, end_s in spans:
+            quiet[max(0, int(start_s - origin_s) - SKIRT_S) : int(end_s - origin_s) + SKIRT_S] = 0
+        widths = minute_widths(quiet)
+        judged = [width for width in widths[-JUDGE_S // 60 :] if width is not None]
+        if len(judged) < 3:
+            judged = [width for width in widths if width is not None][-3:]
+        findings.variability_bpm = round(median(judged), 1) if judged and findings.signal_share else None
+
+        signal = self.signal_s(60) > 0
+        reduced = [None if width is None else width < REDUCED_BPM for width in widths]
+        increased = [None if width is None else width > INCREASED_BPM for width in widths]
+        findings.reduced_variability_s = self._reduced.update(reduced, signal)
+        findings.increased_variability_s = self._increased.update(increased, signal)
+        measured = history.state.last(SINE_S * SAMPLE_HZ) == MEASURED
+        self._sine_votes.append(is_sinusoidal(history.fhr.last(SINE_S * SAMPLE_HZ), measured.astype(np.float64)))
+        findings.sinusoidal_s = self._sinusoidal.update(self._sine_votes, signal)
+
+        self.pairing = pair(history)
+        findings.repetitive_decelerations_s = self._repetitive.update(self.pairing, history.t_s)
+        findings.repetitive_late_s = self._late.update(self.pairing, history.t_s)
+        self._burden.add_minute(self.rate, findings.baseline_bpm)

@@ -27,3 +27,17 @@ def running_mean(series: Floats, reach: int, means: Floats) -> None:
             count -= series[i - reach - 1] > 0
         if i >= 0:
             means[i] = total / count if series[i] > 0 else 0.0
+
+
+@kernel
+def block_widths(series: Floats, size: int, least: int, widths: Floats) -> None:
+    """The second highest less the second lowest sample in each block; -1 where fewer than `least` are present."""
+    for block in range(len(widths)):
+        count, highest, high, lowest, low = 0, 0.0, 0.0, 1e9, 1e9
+        for i in range(block * size, (block + 1) * size):
+            value = series[i]
+            if value > 0:
+                count += 1
+                highest, high = max(highest, value), max(high, min(highest, value))
+                lowest, low = min(lowest, value), min(low, max(lowest, value))
+        widths[block] = high - low if count >= least else -1.0

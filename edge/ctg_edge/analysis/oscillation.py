@@ -1,0 +1,41 @@
+"""The width of the band in which the rate oscillates, and whether it does so as a sine wave."""
+
+import numpy as np
+
+from ctg_edge.dsp.blocks import block_widths
+from ctg_edge.dsp.jit import Floats
+from ctg_edge.trace import SAMPLE_HZ
+
+REDUCED_BPM, INCREASED_BPM = 5.0, 25.0
+LEAST_S = 24
+"""A minute with less baseline than this is not judged."""
+
+SINE_S = 90
+SINE_CYCLES_PER_MIN = np.linspace(2.9, 5.1, 23)
+SINE_AMPLITUDE_BPM = (2.5, 16.0)
+"""Half of crest to trough. The guidelines' 5 to 15 bpm is read both ways, so this admits both."""
+SINE_SHARE = 0.85
+_PHASES = np.outer(SINE_CYCLES_PER_MIN, np.arange(SINE_S * SAMPLE_HZ)) * (2 * np.pi / 60 / SAMPLE_HZ)
+_WAVES = np.exp(1j * _PHASES).astype(np.complex64)
+
+
+def minute_widths(rate: Floats) -> list[float | None]:
+    """The bandwidth in each minute of `rate`, which is at 1 Hz and 0 wherever it is not to be judged."""
+    widths = np.empty(len(rate) // 60)
+    block_widths(rate, 60, LEAST_S, widths)
+    return [None if width < 0 else width for width in widths.tolist()]
+
+
+def is_sinusoidal(fhr: Floats, measured: Floats) -> bool | None:
+    """Whether one sine wave explains SINE_SHARE of the variance of the last SINE_S. None on too little signal.
+
+    With z = sum x exp(i w t) over the n measured samples, the wave's amplitude is 2|z|/n and its share
+    2|z|^2 / (n sum x^2).
+    """
+    count = float(measured.sum())
+    if count < len(fhr) / 2:
+        return None
+    swing = (fhr - fhr @ measured / count) * measured
+    amplitude = 2 * float(np.abs(_WAVES @ swing.astype(np.complex64)).max()) / count
+    least, most = SINE_AMPLITUDE_BPM
+    return least <= amplitude <= most and amplitude**2 / 2 >= SINE_SHARE * float(swing @ swing) / count
