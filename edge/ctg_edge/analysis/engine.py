@@ -1,0 +1,212 @@
+"""The engine: one second of samples in, what is now known out. It never sees the future."""
+
+from msgspec.structs import fields, replace
+
+from ctg_edge.analysis.bands import Bands
+from ctg_edge.analysis.channels import Channels
+from ctg_edge.analysis.cleaning import Cleaner
+from ctg_edge.analysis.contractions import Contractions
+from ctg_edge.analysis.contracts import Analysis, Models
+from ctg_edge.analysis.epoch import Epoch
+from ctg_edge.analysis.guideline import classify
+from ctg_edge.analysis.history import History, Uterus
+from ctg_edge.analysis.impulse_response import ImpulseResponse
+from ctg_edge.analysis.patterns import Patterns
+from ctg_edge.analysis.quiescent import Quiescent
+from ctg_edge.analysis.risk import Risk
+from ctg_edge.analysis.short_term import ShortTermVariation
+from ctg_edge.analysis.stft import QuietSpectrum
+from ctg_edge.analysis.time_frequency import TimeFrequency
+from ctg_edge.findings import Assessment, Event, Findings, Minute, Reading
+from ctg_edge.settings import AnalysisSettings
+from ctg_edge.trace import NO_SIGNAL, Samples, Second
+
+FAILURE_HOLD_S = 90
+"""A failed analysis is tried again on schedule. It counts as working after this long without a further error."""
+
+
+class Failures:
+    """The analyses that have raised lately. One that fails must not take the others, or the alarms, with it."""
+
+    def __init__(self, assessment: Assessment) -> None:
+        self._assessment = assessment
+        self._latest_s: dict[str, int] = {}
+
+    def note(self, name: str, error: Exception) -> None:
+        self._assessment.failures[name] = f"{type(error).__name__}: {error}"[:160]
+        self._latest_s[name] = self._assessment.t_s
+
+    def expire(self) -> None:
+        for name, latest_s in list(self._latest_s.items()):
+            if self._assessment.t_s - latest_s > FAILURE_HOLD_S:
+                del self._latest_s[name], self._assessment.failures[name]
+
+
+class Fetus:
+    """Every analysis of one fetus."""
+
+    def __init__(
+        self, number: int, uterus: Uterus, settings: AnalysisSettings, models: Models, failures: Failures
+    ) -> None:
+        self.history = history = History(number, uterus)
+        self.findings = Findings(number)
+        self.patterns = Patterns(history, self.findings, models)
+        self._guideline = settings.guideline
+        self._failures = failures
+        self._cleaner = Cleaner(history)
+        self._bands = Bands(history)
+        self._risk = Risk(models["risk"]) if "risk" in models else None
+        self._analyses: tuple[Analysis, ...] = (
+            self.patterns,
+            self._bands,
+            Quiescent(self._bands),
+            ImpulseResponse(history, self._bands),
+            Epoch(history),
+            QuietSpectrum(history),
+            TimeFrequency(history, settings.distribution),
+            ShortTermVariation(history),
+        )
+
+    def step(self, rates: Samples) -> tuple[Event, ...]:
+        self.history.advance()
+        final: tuple[Event, ...] = ()
+        try:
+            self._cleaner.step(rates)
+            final = self.patterns.step()
+        except Exception as error:
+            self._failures.note(self.patterns.name, error)
+            self._forget_findings()
+        try:
+            self._bands.step()
+        except Exception as error:
+            self._failures.note(self._bands.name, error)
+        return final
+
+    def read_minute(self, interference: Reading | None, patterns_work: bool) -> Minute:
+        readings = {"interference": interference} if interference else {}
+        for analysis in self._analyses:
+            try:
+                readings[analysis.name] = analysis.read()
+            except Exception as error:
+                self._failures.note(analysis.name, error)
+
+        findings = self.findings
+        findings.grade, findings.risk_alert = "cannot assess", False
+        bands = readings.get(self._bands.name, {})
+        lf, mf, hf = (value if isinstance(value := bands.get(key), float) else None for key in ("lf", "mf", "hf"))
+        minute = Minute(
+            self.history.t_s,
+            findings.fetus,
+            baseline=findings.baseline_bpm,
+            variability=findings.variability_bpm,
+            lf=lf,
+            mf=mf,
+            hf=hf,
+            guideline=self._guideline,
+            reasons=("The analysis has failed",),
+            analyses=readings,
+        )
+        if not patterns_work:
+            return minute
+        try:
+            verdict = classify(self.patterns, self._guideline)
+            findings.grade = verdict.grade
+            minute = replace(minute, figo=verdict.figo, category=verdict.category, reasons=verdict.reasons)
+        except Exception as error:
+            self._failures.note("guideline", error)
+        if self._risk:
+            try:
+                minute = replace(minute, risk=self._risk.score(readings))
+                findings.risk_alert = self._risk.alert
+            except Exception as error:
+                self._failures.note("risk", error)
+        return minute
+
+    def _forget_findings(self) -> None:
+        for field in fields(Findings)[1:]:
+            setattr(self.findings, field.name, field.default)
+
+
+class Engine:
+    """`start_s` is the trace time at which the first second that it is given begins."""
+
+    def __init__(self, settings: AnalysisSettings, models: Models, start_s: int = 0) -> None:
+        self._settings, self._models = settings, models
+        self._assessment = Assessment(start_s)
+        self._failures = Failures(self._assessment)
+        self._channels = Channels(settings.fetuses, models, start_s)
+        self._uterus = Uterus(start_s)
+        self._contractions = Contractions(self._uterus)
+        self.fetuses: list[Fetus] = []
+        self._add_fetus()
+
+    @property
+    def t_s(self) -> int:
+        return self._assessment.t_s
+
+    def step(self, second: Second) -> Assessment:
+        """All that the alarms need. The result is one object, updated in place."""
+        assessment, channels = self._assessment, self._channels
+        assessment.t_s += 1
+        if assessment.failures:
+            self._failures.expire()
+
+        try:
+            final = channels.step(second)
+            rates, assessment.false_signal = channels.rates, channels.false_signal
+        except Exception as error:
+            self._failures.note("channels", error)
+            final, rates, assessment.false_signal = (), (NO_SIGNAL, NO_SIGNAL), (False, False)
+        if channels.twins != assessment.twins:
+            final += self._count_fetuses()
+
+        self._uterus.advance()
+        try:
+            final += self._contractions.step(second.toco)
+            assessment.tachysystole = self._contractions.tachysystole
+        except Exception as error:
+            self._failures.note("contractions", error)
+
+        for fetus, samples in zip(self.fetuses, rates, strict=False):
+            final += fetus.step(samples)
+        assessment.final = final
+        return assessment
+
+    def read_minute(self) -> list[Minute]:
+        """The slow analyses, the guideline class and the risk, at a whole minute."""
+        working = not self._assessment.failures.keys() & {"channels", Patterns.name}
+        minutes = []
+        for fetus in self.fetuses:
+            try:
+                interference = self._channels.read(fetus.history.fetus)
+            except Exception as error:
+                self._failures.note("interference", error)
+                interference = None
+            minutes.append(fetus.read_minute(interference, working))
+        return minutes
+
+    def provisional(self) -> tuple[Event, ...]:
+        """The events that are not final yet."""
+        listed = (self._uterus.contractions, *(fetus.history.events for fetus in self.fetuses))
+        return (*self._channels.provisional(), *(e for events in listed for e in events if e.known_s is None))
+
+    def set_twins(self, twins: bool) -> None:
+        self._channels.set_twins(twins)
+
+    def finish(self) -> tuple[Event, ...]:
+        """The recording has ended: make final what is still provisional."""
+        final = self._channels.finish() + self._contractions.finish()
+        return sum((fetus.patterns.finish() for fetus in self.fetuses), final)
+
+    def _add_fetus(self) -> None:
+        fetus = Fetus(len(self.fetuses) + 1, self._uterus, self._settings, self._models, self._failures)
+        self.fetuses.append(fetus)
+        self._assessment.fetuses.append(fetus.findings)
+
+    def _count_fetuses(self) -> tuple[Event, ...]:
+        self._assessment.twins = self._channels.twins
+        if self._channels.twins:
+            self._add_fetus()
+            return ()
+        self._assessment.fetuses.pop()
+        return self.fetuses.pop().patterns.finish()

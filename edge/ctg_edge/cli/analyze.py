@@ -1,0 +1,57 @@
+"""`ctg-edge analyze`: the engine and the alarms over recordings."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import msgspec
+
+from ctg_edge import kernel_cache
+from ctg_edge.cli.reading import add_read_arguments, read_options
+from ctg_edge.errors import InputError
+from ctg_edge.recordings import Recording, read_recording
+from ctg_edge.result import Result, summarise
+from ctg_edge.settings import Settings
+from ctg_edge.settings_file import load_settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", metavar="FILE", nargs="+", help="WFDB, .fhr, .fhrm, EDF or CSV")
+    parser.add_argument("--json", action="store_true", help="one JSON line a file, in place of the summary")
+    parser.add_argument("--config", metavar="FILE", type=Path, help="settings in TOML")
+    add_read_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    settings, options = load_settings(args.config), read_options(args)
+    analysis = None
+    failed = 0
+    for number, file in enumerate(args.files, 1):
+        if len(args.files) > 1:
+            print(f"[{number}/{len(args.files)}] {file}", file=sys.stderr, flush=True)
+        try:
+            recording = read_recording(file, options)
+        except InputError as error:
+            print(f"ctg-edge: {error}", file=sys.stderr)
+            failed += 1
+            continue
+        if analysis is None:  # Only now, so that a bad file is refused without waiting for Numba.
+            analysis = _load(settings)
+        result = analysis(recording)
+        print(msgspec.json.encode(result).decode() if args.json else summarise(result), flush=True)
+    if failed and len(args.files) > 1:
+        print(f"ctg-edge: {failed} of {len(args.files)} files could not be read", file=sys.stderr)
+    return 2 if failed else 0
+
+
+def _load(settings: Settings) -> Callable[[Recording], Result]:
+    kernel_cache.ensure()
+    from ctg_edge.fitting import load_fitting_models
+    from ctg_edge.offline import analyze
+
+    models, refused = load_fitting_models(settings.analysis)
+    if refused:
+        print(f"ctg-edge: carrying on without a model: {refused}", file=sys.stderr)
+    return partial(analyze, settings=settings, models=models, refused=refused)

@@ -1,0 +1,45 @@
+"""A whole recording through the same pipeline that runs live."""
+
+from collections.abc import Iterator
+
+from ctg_edge.alarms.condition import Condition
+from ctg_edge.analysis.contracts import Models
+from ctg_edge.analysis.engine import Engine
+from ctg_edge.findings import Event, Minute
+from ctg_edge.fitting import load_fitting_models
+from ctg_edge.pipeline import Pipeline
+from ctg_edge.recordings import Recording
+from ctg_edge.result import Result
+from ctg_edge.settings import Settings
+from ctg_edge.state import Alarm, Entry
+
+
+def replay(recording: Recording, settings: Settings, models: Models, refused: str = "") -> Iterator[Entry]:
+    """Each entry, in the order that the device would have recorded it."""
+    engine = Engine(settings.analysis, models)
+    pipeline = Pipeline(settings, engine)
+    faults = [Condition("model_unavailable", detail=refused)] if refused else []
+    for second in recording.seconds():
+        yield from pipeline.step(second, faults)
+        yield from pipeline.review()
+    yield from engine.finish()
+
+
+def analyze(
+    recording: Recording, settings: Settings | None = None, models: Models | None = None, refused: str = ""
+) -> Result:
+    """Without `models` it loads them. `refused` says why some are absent, and raises the alarm the device would."""
+    settings = settings or Settings()
+    if models is None:
+        models, refused = load_fitting_models(settings.analysis)
+    events, minutes = [], []
+    alarms: dict[object, Alarm] = {}
+    for entry in replay(recording, settings, models, refused):
+        if isinstance(entry, Event):
+            events.append(entry)
+        elif isinstance(entry, Minute):
+            minutes.append(entry)
+        elif isinstance(entry, Alarm):
+            alarms[entry.id, entry.fetus, entry.priority, entry.start_s] = entry
+    events.sort(key=lambda event: event.start_s)
+    return Result(recording.name, recording.duration_s, events, list(alarms.values()), minutes)

@@ -1,0 +1,65 @@
+"""What `ctg-edge analyze` makes of one recording."""
+
+from collections import Counter
+from statistics import median
+
+import msgspec
+
+from ctg_edge.findings import Event, Minute
+from ctg_edge.state import Alarm
+
+
+class Result(msgspec.Struct, frozen=True):
+    """One line of `--json`."""
+
+    file: str
+    duration_s: int
+    events: list[Event]
+    alarms: list[Alarm]
+    minutes: list[Minute]
+
+
+def summarise(result: Result) -> str:
+    """The same, for a person."""
+    lines = [f"{result.file}: {_clock(result.duration_s)} (h:mm:ss)"]
+    fetuses = sorted({minute.fetus for minute in result.minutes})
+    for fetus in fetuses:
+        if len(fetuses) > 1:
+            lines.append(f"  Fetus {fetus}")
+        lines += [f"  {label:<14}{text}" for label, text in _describe(result, fetus)]
+    lines.append(f"  {'Contractions':<14}{sum(event.kind == 'contraction' for event in result.events)}")
+    lines.append(f"  {'Alarms':<14}{len(result.alarms) or 'none'}")
+    for alarm in result.alarms:
+        end = "the end" if alarm.end_s is None else _clock(alarm.end_s)
+        whose = f" (fetus {alarm.fetus})" if alarm.fetus and len(fetuses) > 1 else ""
+        lines.append(f"    {_clock(alarm.start_s)} to {end}  {alarm.priority:<6}  {alarm.text}{whose}")
+    return "\n".join(lines)
+
+
+def _describe(result: Result, fetus: int) -> list[tuple[str, str]]:
+    minutes = [minute for minute in result.minutes if minute.fetus == fetus]
+    events = [event for event in result.events if event.fetus == fetus]
+    decelerations = Counter(event.type or "untyped" for event in events if event.kind == "deceleration")
+    false_s = sum(event.end_s - event.start_s for event in events if event.kind == "false_signal")
+    risks = [minute.risk for minute in minutes if minute.risk is not None]
+    last = minutes[-1]
+    return [
+        ("Baseline", _spread([minute.baseline for minute in minutes])),
+        ("Variability", _spread([minute.variability for minute in minutes])),
+        ("Accelerations", str(sum(event.kind == "acceleration" for event in events))),
+        ("Decelerations", ", ".join(f"{count} {name}" for name, count in decelerations.most_common()) or "0"),
+        ("False signal", _clock(false_s) if false_s else "none"),
+        ("Class", ", ".join(f"{n} min {name}" for name, n in Counter(m.category for m in minutes).most_common())),
+        ("Last class", f"{last.category}: {'; '.join(last.reasons)}" if last.reasons else last.category),
+        ("Risk score", f"highest {max(risks):.2f}, last {risks[-1]:.2f}" if risks else "not known"),
+    ]
+
+
+def _spread(values: list[float | None]) -> str:
+    known = [value for value in values if value is not None]
+    return f"median {median(known):.0f} bpm, from {min(known):.0f} to {max(known):.0f}" if known else "not known"
+
+
+def _clock(time_s: float) -> str:
+    minutes, seconds = divmod(round(time_s), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -1,0 +1,238 @@
+"""The main loop: read, step, publish. Nothing in it waits for the disk, a viewer or the sound card."""
+
+import logging
+import queue
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import msgspec
+from msgspec.structs import replace
+
+from ctg_edge import __version__
+from ctg_edge.alarms.condition import Condition
+from ctg_edge.analysis import ENGINE_VERSION
+from ctg_edge.annunciator.client import Annunciator
+from ctg_edge.link.messages import SYNTHETIC_MODEL, Fault, Identity, Marker, Message, Note
+from ctg_edge.link.port import Link
+from ctg_edge.runtime import commands
+from ctg_edge.runtime.case import OpenCase, new_case
+from ctg_edge.runtime.clock import GapClock
+from ctg_edge.runtime.loader import EngineLoader
+from ctg_edge.runtime.resume import ABANDONED_S, resume_case
+from ctg_edge.runtime.snapshot import snapshot
+from ctg_edge.screen.server import Screen
+from ctg_edge.service_manager import notify
+from ctg_edge.settings import Settings
+from ctg_edge.state import Acknowledge, Command, NewPatient, Remark
+from ctg_edge.store.recorder import Store
+from ctg_edge.trace import GAP, Second
+
+log = logging.getLogger(__name__)
+
+POLL_S = 0.1
+"""Also the longest that a press of a button waits."""
+HEARTBEAT_S = 0.5
+HEAD_START_S = 4.0
+"""The link waits this long for a warm engine, so that a case is analysed live from its first second."""
+FAULT_SHOWN_S = 30
+EMPTY_CASE_S = 3600
+"""A case that has seen no patient for this long is dropped, so that an idle box records nothing."""
+
+
+class Runtime:
+    def __init__(
+        self, settings: Settings, data_dir: Path, settings_error: str = "", capture: Path | None = None
+    ) -> None:
+        self.stopping = False
+        self._settings = settings
+        self._settings_error = settings_error
+        self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
+        self._identity: Identity | None = None
+        self._fault: tuple[int, Condition] | None = None
+        self._published = self._fed = 0.0
+        self._notices: tuple[str, ...] = ()
+        with ExitStack() as parts:
+            self._loader = EngineLoader(settings.analysis)
+            self._screen = Screen(settings.screen, data_dir, self._commands.put)
+            self._link = Link(settings.link, capture)
+            self._annunciator = Annunciator(settings.annunciator, data_dir)
+            for part in (self._annunciator, self._loader, self._screen, self._link):
+                parts.callback(part.close)
+            self.url = self._screen.start()
+            self._loader.start()
+            self._store = Store(data_dir, settings.store)
+            parts.callback(self._store.close)
+            self._annunciator.start()
+            self._recorders = (self._store, self._screen.recorder)
+            self._case = self._resume() or OpenCase(settings, None, ())
+            self._parts = parts.pop_all()
+
+    def run(self) -> None:
+        """Until `stopping` is set."""
+        clock = GapClock(time.monotonic())
+        self._wait_for_engine()
+        while not self.stopping:
+            catching_up = self._catch_up()
+            messages = self._link.poll(0 if catching_up else POLL_S)
+            now = time.monotonic()
+            for _ in range(clock.gaps(now, sum(isinstance(message, Second) for message in messages))):
+                self._step(GAP)
+            for message in messages:
+                self._receive(message)
+            obeyed = self._obey()
+            if messages or obeyed or now - self._published >= HEARTBEAT_S:
+                self._publish()
+
+    def close(self) -> None:
+        """The one way down. The case stays open, for the next start to carry on."""
+        self._parts.close()
+
+    def _wait_for_engine(self) -> None:
+        deadline = time.monotonic() + HEAD_START_S
+        self._publish()
+        while not (self.stopping or self._loader.compiling or time.monotonic() > deadline):
+            if self._loader.done.wait(POLL_S) and not self._catch_up():
+                break
+            self._obey()
+            self._publish()
+
+    def _catch_up(self) -> bool:
+        """True while the open case's engine is behind."""
+        case, make_engine = self._case, self._loader.make_engine
+        if case.pipeline.engine or not make_engine or not case.case:
+            return False
+        case.catch_up(make_engine)
+        if case.pipeline.engine:
+            models = self._loader.model_versions
+            case.record([Remark(case.t_s, "setup", "Analysis started", {"engine": ENGINE_VERSION, "models": models})])
+        return not case.pipeline.engine
+
+    def _receive(self, message: Message) -> None:
+        if isinstance(message, Second):
+            if self._case.case is None:
+                self._begin_case([])
+            self._step(message)
+            return
+        if isinstance(message, Identity):
+            self._identity = message
+        elif isinstance(message, Fault):
+            self._fault = (FAULT_SHOWN_S, Condition("monitor_fault", detail=message.describe()))
+        self._case.record([self._remark(message)])
+
+    def _step(self, second: Second) -> None:
+        case = self._case
+        case.step(second, self._faults(second))
+        if case.t_s % 60 == 0:
+            self._publish()  # The alarms go out before the slow analyses begin.
+            case.review()
+            channels = case.pipeline.channels
+            if case.case and channels.quiet_s >= (EMPTY_CASE_S if channels.standby else ABANDONED_S):
+                self._end_case(0 if channels.standby else case.t_s)
+            self._publish()
+        elif second is GAP:
+            self._publish()
+
+    def _faults(self, second: Second) -> list[Condition]:
+        """What is wrong with the box or the monitor, this second."""
+        faults = list(self._loader.faults)
+        if self._fault:
+            left_s, condition = self._fault
+            self._fault = (left_s - 1, condition) if left_s > 1 else None
+            faults.append(condition)
+        if self._settings_error:
+            faults.append(Condition("settings_reset", detail=self._settings_error))
+        if problem := self._store.problem:
+            faults.append(Condition("storage_failing", detail=problem))
+        if problem := self._annunciator.problem:
+            faults.append(Condition("annunciator_failed", detail=problem))
+        if not second.received:
+            self._case.pipeline.channels.link_problem = self._link.status.problem or ""
+        return faults
+
+    def _obey(self) -> bool:
+        obeyed = not self._commands.empty()
+        while not self._commands.empty():
+            command = self._commands.get()
+            if isinstance(command, NewPatient):
+                self._new_patient()
+            else:
+                commands.obey(self._case, command)
+        return obeyed
+
+    def _publish(self) -> None:
+        self._published = time.monotonic()
+        state = snapshot(self._case, self._link.status, self._loader, self._annunciator.notices)
+        self._screen.publish(state)
+        if self._annunciator.announce(state.audible, state.alarms[0].priority if state.alarms else None):
+            self._commands.put(Acknowledge())
+        if state.notices != self._notices:
+            self._notices = state.notices
+            log.warning("%s", f"{'. '.join(state.notices)}. Running without." if state.notices else "All outputs work")
+        if self._published - self._fed >= HEARTBEAT_S:
+            self._fed = self._published
+            notify("READY=1\nWATCHDOG=1")
+
+    def _resume(self) -> OpenCase | None:
+        try:
+            case = resume_case(self._store, self._settings, self._recorders)
+        except Exception:
+            log.exception("The open case cannot be carried on, so a new one begins")
+            return None
+        if case:
+            case.record([self._setup(case)])
+        return case
+
+    def _new_patient(self) -> None:
+        """If the box had been asking, all since the break was the new patient's, and moves to her case."""
+        old = self._case
+        moved = (old.since(old.doubt_s) if old.doubt_s is not None else None) or []
+        self._end_case(old.t_s - len(moved))
+        if moved:
+            self._begin_case(moved)
+
+    def _end_case(self, end_s: int) -> None:
+        self._case.close(end_s)
+        self._replace_case(OpenCase(self._settings, None, ()))
+
+    def _begin_case(self, moved: list[Second]) -> None:
+        synthetic = self._identity is not None and self._identity.model == SYNTHETIC_MODEL
+        case = OpenCase(self._settings, new_case(time.time() - len(moved), synthetic), self._recorders)
+        log.info("Case %s begins", case.case and case.case.id)
+        earlier = self._case
+        self._replace_case(case)
+        case.record([self._setup(case), *([self._remark(self._identity)] if self._identity else [])])
+        for command in earlier.choices():
+            commands.obey(case, command)
+        for second in moved:
+            case.step(second, self._faults(second))
+        self._catch_up()
+
+    def _replace_case(self, case: OpenCase) -> None:
+        """The box's own faults outlast a patient, and are not announced afresh for each."""
+        standing = [a for a in self._case.pipeline.alarms.shown if a.kind == "technical" and a.fetus is None]
+        case.record(
+            case.pipeline.alarms.restore(
+                replace(alarm, start_s=0, acknowledged_s=None if alarm.acknowledged_s is None else 0)
+                for alarm in standing
+                if alarm.id not in ("link_lost", "twin_coincidence")
+            )
+        )
+        self._case = case
+
+    def _setup(self, case: OpenCase) -> Remark:
+        settings = msgspec.to_builtins(self._settings)
+        del settings["screen"]  # It holds the tokens.
+        return Remark(case.t_s, "setup", f"ctg-edge {__version__}", {"version": __version__, "settings": settings})
+
+    def _remark(self, message: Message) -> Remark:
+        assert not isinstance(message, Second)
+        t_s, text, data = self._case.t_s, message.describe(), msgspec.to_builtins(message)
+        match message:
+            case Marker():
+                return Remark(t_s, "marker", text)
+            case Note():
+                return Remark(t_s, "note", text, data)
+            case Identity() | Fault():
+                return Remark(t_s, "monitor", text, data)
+        return Remark(t_s, "maternal", text, data)

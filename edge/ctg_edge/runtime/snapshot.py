@@ -1,0 +1,46 @@
+"""Puts together the state that the loop publishes."""
+
+from msgspec.structs import replace
+
+from ctg_edge.runtime.case import OpenCase
+from ctg_edge.runtime.loader import EngineLoader
+from ctg_edge.state import LinkStatus, Rates, State
+from ctg_edge.trace import Samples, TocoSource
+
+
+def snapshot(case: OpenCase, link: LinkStatus, loader: EngineLoader, notices: tuple[str, ...]) -> State:
+    pipeline, second = case.pipeline, case.latest
+    alarms = pipeline.alarms
+    has_toco = second.received and second.toco_source is not TocoSource.NONE
+    ready = pipeline.engine or (loader.make_engine and not case.case)
+    failed = loader.done.is_set() and not loader.make_engine
+    return State(
+        # Trace time begins with a case's first second.
+        t_s=case.t_s if case.case else 0,
+        alarms=alarms.shown if case.case else tuple(replace(alarm, start_s=0) for alarm in alarms.shown),
+        minutes=case.minutes,
+        link=link,
+        case=case.case,
+        rates=Rates(
+            _latest(second.fhr1.bpm),
+            _latest(second.fhr2.bpm),
+            _latest(second.mhr.bpm),
+            second.toco[-1] if has_toco else None,
+        ),
+        receiving=second.received,
+        standby=pipeline.channels.standby,
+        false_signal=pipeline.assessment.false_signal,
+        twins=pipeline.assessment.twins,
+        provisional=pipeline.engine.provisional() if pipeline.engine else (),
+        audible=alarms.audible,
+        audio_pause_s=alarms.pause_left_s,
+        limits=pipeline.channels.limits,
+        analysis="running" if ready else "unavailable" if failed else "starting",
+        risk_threshold=loader.risk_threshold,
+        ask_same_patient=case.doubt_s is not None,
+        notices=notices,
+    )
+
+
+def _latest(samples: Samples) -> float | None:
+    return samples[3] or samples[2] or samples[1] or samples[0] or None
