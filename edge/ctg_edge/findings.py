@@ -70,8 +70,8 @@ class Findings(msgspec.Struct):
     reduced_variability_s: int = 0
     increased_variability_s: int = 0
     sinusoidal_s: int = 0
-    grade: Grade = "cannot assess"
-    """The latest minute's class under the configured guideline; NICHD's I to III map to the first three."""
+    pathological: bool = False
+    """The latest minute's class is the guideline's worst, and not just for one deceleration: that has its own alarm."""
     risk_alert: bool = False
     """The forest's live rule, as of the latest minute."""
 

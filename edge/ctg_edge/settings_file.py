@@ -18,9 +18,8 @@ def load_settings(path: Path | None) -> Settings:
     """The settings in a file, or the defaults for None. An error names the line and the key."""
     if path is None:
         return Settings()
-    text = _read(path)
     try:
-        settings = msgspec.convert(tomllib.loads(text), Settings)
+        settings = msgspec.convert(tomllib.loads(_read(path)), Settings)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from error
     except msgspec.ValidationError as error:
@@ -28,13 +27,13 @@ def load_settings(path: Path | None) -> Settings:
         key = place.rstrip("`")
         if unknown := re.search(r"unknown field `(.*)`", cause):
             key, cause = f"{key}.{unknown[1]}".lstrip("."), "no such setting"
-        raise _error(path, text, key, cause.replace("`", "")) from error
+        raise locate(path, key, cause.replace("`", "")) from error
     for name, delay_s in settings.alarms.delays_s.items():
         bounds = RULES[name].delay_bounds_s if name in RULES else None
         if bounds is None:
-            raise _error(path, text, f"alarms.delays_s.{name}", "no alarm of that name has a delay to set")
+            raise locate(path, f"alarms.delays_s.{name}", "no alarm of that name has a delay to set")
         if not isinstance(delay_s, int) or not bounds[0] <= delay_s <= bounds[1]:
-            raise _error(path, text, f"alarms.delays_s.{name}", f"must be from {bounds[0]} to {bounds[1]} s")
+            raise locate(path, f"alarms.delays_s.{name}", f"must be from {bounds[0]} to {bounds[1]} s")
     return settings
 
 
@@ -54,9 +53,9 @@ def _read(path: Path) -> str:
     return re.sub(r"\r\n?", "\n", text)
 
 
-def _error(path: Path, text: str, key: str, cause: str) -> InputError:
-    """TOML parsers keep no positions, so the line is the first at which the text so far holds the key."""
-    lines = text.split("\n")
+def locate(path: Path, key: str, cause: str) -> InputError:
+    """An error that names the key's line: the first at which the text so far holds the key."""
+    lines = _read(path).split("\n")
     for number, line in enumerate(lines, 1):
         if key.rpartition(".")[2] not in line:
             continue

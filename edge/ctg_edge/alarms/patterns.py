@@ -9,7 +9,7 @@ def find_patterns(assessment: Assessment, found: list[Condition]) -> None:
         fetus = findings.fetus
         if findings.deceleration_s:
             found.append(Condition("prolonged_deceleration", fetus, findings.deceleration_s))
-        if findings.grade == "pathological":
+        if findings.pathological:
             found.append(Condition("pathological", fetus))
         if findings.repetitive_late_s:
             found.append(Condition("late_decelerations", fetus, findings.repetitive_late_s))

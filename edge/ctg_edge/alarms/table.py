@@ -105,7 +105,7 @@ _PHYSIOLOGICAL = (
     Rule(
         id="pathological",
         kind="physiological",
-        when="The guideline class is pathological (FIGO) or category III (NICHD).",
+        when="The guideline class is pathological (FIGO) or category III (NICHD), for more than a single deceleration.",
         text="Pathological trace",
         check="Review the trace now. The reasons are beside the class.",
         priority=HIGH,

@@ -91,7 +91,7 @@ class Fetus:
                 self._failures.note(analysis.name, error)
 
         findings = self.findings
-        findings.grade, findings.risk_alert = "cannot assess", False
+        findings.pathological = findings.risk_alert = False
         bands = readings.get(self._bands.name, {})
         lf, mf, hf = (value if isinstance(value := bands.get(key), float) else None for key in ("lf", "mf", "hf"))
         minute = Minute(
@@ -110,7 +110,7 @@ class Fetus:
             return minute
         try:
             verdict = classify(self.patterns, self._guideline)
-            findings.grade = verdict.grade
+            findings.pathological = verdict.lasting
             minute = replace(minute, figo=verdict.figo, category=verdict.category, reasons=verdict.reasons)
         except Exception as error:
             self._failures.note("guideline", error)

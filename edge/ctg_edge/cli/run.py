@@ -3,6 +3,8 @@
 import argparse
 import os
 import sys
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import get_args
 
@@ -12,7 +14,7 @@ from msgspec.structs import replace
 from ctg_edge.errors import InputError
 from ctg_edge.runtime.process import running
 from ctg_edge.settings import Protocol, Settings
-from ctg_edge.settings_file import load_settings
+from ctg_edge.settings_file import load_settings, locate
 from ctg_edge.store import default_data_dir
 
 
@@ -38,7 +40,18 @@ def main(args: argparse.Namespace) -> int:
         settings = replace(settings, link=replace(settings.link, port=os.environ.get("CTG_EDGE_PORT", "")))
     if not settings.link.port:
         raise InputError("no serial port: give --port DEV, or link.port in the settings")
-    with running(settings, args.data_dir or default_data_dir(), settings_error, args.capture) as runtime:
+    start = partial(running, data_dir=args.data_dir or default_data_dir(), capture=args.capture)
+    with ExitStack() as stack:
+        try:
+            runtime = stack.enter_context(start(settings, settings_error=settings_error))
+        except InputError as error:
+            if args.http or settings.screen == Settings().screen or not str(error).startswith("screen."):
+                raise
+            settings_error = str(locate(args.config, *str(error).split(" ", 1)))
+            print(f"ctg-edge: {settings_error}. Running on the screen's default settings.", file=sys.stderr)
+            runtime = stack.enter_context(
+                start(replace(settings, screen=Settings().screen), settings_error=settings_error)
+            )
         runtime.run()
     return 0
 

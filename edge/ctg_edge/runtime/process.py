@@ -32,7 +32,7 @@ def running(
     """A started runtime that SIGINT or SIGTERM stops, and that is closed on the way out."""
     lines: queue.Queue[logging.LogRecord] = queue.Queue(LOG_LINES_HELD)
     writer = QueueListener(lines, logging.StreamHandler())
-    logging.basicConfig(level=logging.INFO, format="%(message)s", handlers=[_LossyHandler(lines)])
+    logging.basicConfig(level=logging.INFO, format="%(message)s", handlers=[_LossyHandler(lines)], force=True)
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     writer.start()
     try:

@@ -1,0 +1,154 @@
+"""What must hold whatever it costs in alarm rates, through the whole engine with its shipped models."""
+
+import msgspec
+import numpy as np
+import pytest
+
+from ctg_edge.alarms.table import RULES
+from ctg_edge.emulator.labour import synthetic_labour
+from ctg_edge.fitting import load_fitting_models
+from ctg_edge.offline import analyze
+from ctg_edge.pipeline import Pipeline
+from ctg_edge.recordings import Recording, read_recording
+from ctg_edge.settings import AlarmSettings, AnalysisSettings, Settings
+from tests.traces import falling, losing, recording, steady
+
+LOSSES = {"none": None, "scattered": 0, "3s": 3, "12s": 12, "27s": 27, "45s": 45}
+
+
+@pytest.fixture(scope="module")
+def models():
+    return load_fitting_models(AnalysisSettings())[0]
+
+
+def assert_heard(alarms, onset_s, fetus=None):
+    heard = [a for a in alarms if a.kind == "physiological" and a.priority != "low" and fetus in (None, a.fetus)]
+    assert onset_s <= heard[0].start_s <= onset_s + 90
+    high = next(alarm for alarm in heard if alarm.priority == "high")
+    assert high.start_s <= onset_s + 310
+    assert high.end_s is None
+    return heard
+
+
+def bradycardia(onset_s, loss, bpm=70.0):
+    rate = falling(onset_s + 420, onset_s, 10**6, bpm)
+    return rate if LOSSES[loss] is None else losing(rate, 0.3, LOSSES[loss], onset_s)
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+@pytest.mark.parametrize("onset_s", [0, 900])
+@pytest.mark.parametrize("channel", ["fhr1", "fhr2"])
+def test_under_80_on_either_channel(models, channel, onset_s, loss):
+    assert_heard(analyze(recording(**{channel: bradycardia(onset_s, loss)}), models=models).alarms, onset_s, 1)
+
+
+@pytest.mark.parametrize("bpm", [35, 50, 76])
+def test_under_80_at_any_depth(models, bpm):
+    assert_heard(analyze(recording(bradycardia(600, "none", bpm)), models=models).alarms, 600)
+
+
+@pytest.mark.parametrize("phase_s", range(0, 150, 15))
+@pytest.mark.parametrize("run_s", [10, 25, 45])
+def test_under_80_wherever_the_losses_fall(run_s, phase_s):
+    pipeline = Pipeline(Settings())
+    trace = recording(losing(falling(700, 300, 10**6), 0.3, run_s, phase_s))
+    alarms = [alarm for second in trace.seconds() for alarm in pipeline.step(second)]
+    assert_heard(alarms, 300)
+
+
+@pytest.mark.parametrize("loss", ["none", "scattered", "27s"])
+@pytest.mark.parametrize("onset_s", [0, 900])
+@pytest.mark.parametrize("fetuses", ["auto", "single", "twins"])
+@pytest.mark.parametrize("twin", [1, 2])
+def test_a_twin_is_never_hidden_behind_the_other(models, twin, fetuses, onset_s, loss):
+    rates = [bradycardia(onset_s, loss), steady(onset_s + 420, 152, seed=7)]
+    settings = Settings(analysis=AnalysisSettings(fetuses=fetuses))
+    alarms = analyze(recording(*(rates if twin == 1 else rates[::-1])), settings, models).alarms
+    assert_heard(alarms, onset_s, twin if fetuses == "twins" else None)
+
+
+def test_a_fetus_that_changes_channel_keeps_its_clock(models):
+    rate = bradycardia(600, "none")
+    on_first = np.arange(rate.size) // (4 * 40) % 2 == 0
+    assert_heard(analyze(recording(rate * on_first, rate * ~on_first), models=models).alarms, 600, 1)
+
+
+@pytest.mark.parametrize("loss", ["none", "12s"])
+@pytest.mark.parametrize("onset_s", [0, 900])
+def test_the_mothers_rate_changes_the_words_and_not_the_alarm(models, onset_s, loss):
+    mother = steady(onset_s + 420, 70, 2.0, seed=1)
+    alarms = analyze(recording(bradycardia(onset_s, loss), mhr=mother), models=models).alarms
+    assert all("confirm fetal heart" in alarm.text for alarm in assert_heard(alarms, onset_s))
+
+
+def test_a_low_rate_that_looks_maternal_still_sounds_by_the_same_time(models):
+    rate = falling(1500, 900, 10**6, 95)
+    alarms = analyze(recording(rate, mhr=steady(1500, 95, 2.0, seed=1)), models=models).alarms
+    first = next(alarm for alarm in alarms if alarm.priority != "low")
+    assert first.start_s <= 900 + RULES["low_rate"].delay_s + 1
+    assert "confirm fetal heart" in first.text
+
+
+def test_no_setting_can_loosen_it(models):
+    delays_s = {rule.id: rule.delay_bounds_s[1] for rule in RULES.values() if rule.delay_bounds_s}
+    settings = Settings(alarms=AlarmSettings(low_bpm=90, delays_s=delays_s))
+    assert_heard(analyze(recording(bradycardia(600, "27s")), settings, models).alarms, 600)
+
+
+def test_one_long_fall_is_one_alarm_and_its_rise(models):
+    alarms = analyze(recording(falling(4800, 1800, 2520, ramp_s=20)), models=models).alarms
+    rules = [alarm for alarm in alarms if "risk" not in alarm.id]
+    assert [alarm.priority for alarm in rules] == ["medium", "high"]
+    assert 2520 <= rules[1].end_s <= 2620
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_normal_trace_raises_nothing(models, seed):
+    plain = recording(steady(7200, 125 + 8 * seed, seed=seed), mhr=steady(7200, 82, 2.0, seed=9))
+    for trace in (plain, synthetic_labour("normal", seed, 7200)):
+        result = analyze(trace, models=models)
+        assert result.alarms == []
+        assert {minute.figo for minute in result.minutes[15:]} == {"normal"}
+
+
+def test_with_no_patient_the_box_is_quiet_and_never_says_normal(models):
+    result = analyze(recording(toco=np.zeros(4 * 3600)), models=models)
+    assert result.alarms == []
+    assert {(minute.figo, minute.risk) for minute in result.minutes} == {("cannot assess", None)}
+
+
+def test_a_lost_signal_alarms_and_cannot_be_assessed(models):
+    rate = steady(3600)
+    rate[4 * 1800 :] = 0
+    result = analyze(recording(rate), models=models)
+    assert [(a.id, a.priority, a.start_s) for a in result.alarms] == [
+        ("signal_lost", "low", 1860),
+        ("signal_lost", "medium", 2100),
+    ]
+    assert {minute.figo for minute in result.minutes if minute.t_s >= 2100} == {"cannot assess"}
+
+
+def test_a_bradycardia_alarm_outlasts_the_loss_of_the_signal(models):
+    rate = falling(1200, 600, 10**6)
+    rate[4 * 700 :] = 0
+    alarms = analyze(recording(rate), models=models).alarms
+    assert [alarm.end_s for alarm in alarms if alarm.kind == "physiological"][-1] is None
+
+
+@pytest.mark.parametrize("name", ["ctu-uhb/1002.hea", "ctu-uhb/1017.hea", "labours/example01.fhrm"])
+def test_cutting_a_recording_short_changes_nothing_before_the_cut(models, data, name):
+    whole = read_recording(data / name)
+    full = analyze(whole, models=models)
+    for cut_s in (1777, 3600):
+        signals = (signal[: 4 * cut_s] for signal in (whole.fhr1, whole.fhr2, whole.mhr, whole.toco))
+        short = analyze(Recording("cut", *signals), models=models)
+        assert short.minutes == [minute for minute in full.minutes if minute.t_s <= cut_s]
+        assert [e for e in short.events if e.known_s < cut_s] == [e for e in full.events if e.known_s < cut_s]
+        as_at_cut = [
+            msgspec.structs.replace(alarm, end_s=None) if (alarm.end_s or 0) > cut_s else alarm
+            for alarm in full.alarms
+            if alarm.start_s <= cut_s
+        ]
+        assert [msgspec.structs.astuple(a)[:6] for a in short.alarms] == [
+            msgspec.structs.astuple(a)[:6] for a in as_at_cut
+        ]
