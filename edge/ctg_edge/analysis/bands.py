@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from ctg_edge.analysis.history import EPOCH_S, MEASURED, History, Window
-from ctg_edge.dsp.autoregressive import BandModel
+from ctg_edge.dsp.band_power import BandModel
 from ctg_edge.dsp.highpass import butterworth_highpass, filter_memory, group_delay, highpass
 from ctg_edge.dsp.jit import Floats
 from ctg_edge.findings import Reading
@@ -24,6 +24,7 @@ SETTLE_S = 20
 SERIES_S = EPOCH_S + 60
 
 _WINDOW = WINDOW_S * SAMPLE_HZ
+_LEAST_MEASURED = round(_WINDOW * (1 - MAX_MISSING))
 _SETTLE = SETTLE_S * SAMPLE_HZ
 _COLUMNS = len(BANDS) + 1
 _SECTIONS = butterworth_highpass(HIGHPASS_ORDER, EDGES_HZ[0] / SAMPLE_HZ)
@@ -44,7 +45,7 @@ class Bands:
         self._memory = filter_memory(_SECTIONS)
         self._window = np.zeros((2, _WINDOW))
         # The high-pass is LF's lower edge. What the model shows below it is LF that a short model has smeared.
-        self._model = BandModel(MAX_ORDER, np.array(EDGES_HZ[1:]) / SAMPLE_HZ, round(_WINDOW * (1 - MAX_MISSING)))
+        self._model = BandModel(_WINDOW, _LEAST_MEASURED, MAX_ORDER, np.array(EDGES_HZ[1:]) / SAMPLE_HZ)
         self._series = Window(SERIES_S * _COLUMNS, np.float64)
 
     def step(self) -> None:

@@ -69,7 +69,9 @@ class ImpulseResponse:
         known = np.sign(usable)
         for band, values, filter_delay_s in zip(BANDS, bands, FILTER_DELAYS_S, strict=True):
             if system := self._identifier.identify(pressure, values, known):
-                reading[f"{band}_delay_s"] = system.delay * STEP_S - filter_delay_s
+                # A search that ends at its limit has found no delay.
+                if DELAYS_S[0] < system.delay * STEP_S < DELAYS_S[1]:
+                    reading[f"{band}_delay_s"] = system.delay * STEP_S - filter_delay_s
                 reading[f"{band}_gain"] = system.gain
                 reading[f"{band}_vaf"] = system.vaf
                 reading[f"{band}_response"] = system.response.round(6).tolist()

@@ -72,8 +72,8 @@ def highpass(
 ) -> None:
     """Filter `count` samples from `start`, and slide them into the rows (value, weight) of `window`.
 
-    Only samples flagged `measured` come out, with weight 1. Bridged ones keep the filter running, and leave value
-    and weight 0. A sample of 0 is a gap too long to bridge: after it the filter starts at rest on the next sample,
+    Samples flagged `measured` have weight 1. Bridged ones keep the filter running, and have weight 0.
+    A sample of 0 is a gap too long to bridge: after it the filter starts at rest on the next sample,
     as if the signal had always been there, so the step across the gap does not ring. Nothing from `end` on is read.
     """
     kept = window.shape[1] - count
@@ -97,5 +97,5 @@ def highpass(
                 value = scaled + memory[2 * j]
                 memory[2 * j] = memory[2 * j + 1] - 2.0 * scaled - sections[j, 1] * value
                 memory[2 * j + 1] = scaled - sections[j, 2] * value
-        window[0, kept + i] = value if keep else 0.0
+        window[0, kept + i] = value
         window[1, kept + i] = 1.0 if keep else 0.0

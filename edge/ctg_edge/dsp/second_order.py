@@ -19,6 +19,8 @@ MAX_MOVE = (6.0, 1.0, 1.5)
 DAMPING = 1e-5
 CONVERGED = 1e-4
 """A step that takes less than this share off the residual is the last."""
+NEGATIVE_RESIDUAL = 0.75
+"""A negative gain must leave no more than this share of the residual that the best positive one leaves."""
 
 # The rows of `terms`. All are 0 where the output is not known.
 KNOWN, RAMP, RESPONSE, SLOPES, OUTPUT, TERMS = 0, 1, 2, 3, 6, 7
@@ -42,11 +44,13 @@ def search_delay(inputs: Floats, lead: int, terms: Floats, bounds: Floats, shape
     """Set the delay to the whole shift at which these poles explain most of the output.
 
     `inputs[lead]` is simultaneous with the first output. RAMP is orthogonal to KNOWN, and OUTPUT to both.
+    A nearly periodic input fits almost as well upside down and half a period away, so a positive gain is preferred.
     """
     known, ramp, output = terms[KNOWN], terms[RAMP], terms[OUTPUT]
     count, spread = dot(known, known), dot(ramp, ramp)
     respond(inputs, shape, work[0])
-    best = -1.0
+    total = dot(output, output)
+    best = math.inf
     for delay in range(int(bounds[0, 0]), int(bounds[0, 1]) + 1):
         shifted = work[0, lead - delay :]
         level = slope = energy = product = 0.0
@@ -57,8 +61,10 @@ def search_delay(inputs: Floats, lead: int, terms: Floats, bounds: Floats, shape
             slope += ramp[t] * x
             product += output[t] * x
         energy -= level * level / count + slope * slope / spread
-        if energy > 0.0 and product * product / energy > best:
-            best, shape[0] = product * product / energy, delay
+        if energy > 0.0:
+            residual = (total - product * product / energy) / (1.0 if product > 0.0 else NEGATIVE_RESIDUAL)
+            if residual < best:
+                best, shape[0] = residual, delay
 
 
 @kernel
