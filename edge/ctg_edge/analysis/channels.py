@@ -3,69 +3,75 @@
 from typing import Literal
 
 from ctg_edge.analysis.contracts import Models
+from ctg_edge.analysis.false_signal import FalseSignal, mean_rate
+from ctg_edge.analysis.false_stretches import FalseStretches
+from ctg_edge.analysis.selection import Selection
+from ctg_edge.analysis.twins import TwinEvidence
 from ctg_edge.findings import Event, Reading
 from ctg_edge.trace import NO_SIGNAL, Samples, Second
 
-NEAR_BPM = 5.0
-FOLLOWS_S = 10
-TWINS_S = 120
-
 
 class Channels:
-    """Which channel is which fetus, and which samples are the mother's."""
+    """Which channel is which fetus, and which samples are the mother's. It reads the rates and toco, and no flags."""
 
     def __init__(self, fetuses: Literal["auto", "single", "twins"], models: Models, start_s: int = 0) -> None:
         self.t_s = start_s
         self.twins = fetuses == "twins"
         self.rates: tuple[Samples, Samples] = (NO_SIGNAL, NO_SIGNAL)
+        """By fetus, with false samples zeroed."""
         self.false_signal = (False, False)
-        self._auto = fetuses == "auto"
-        self._near_s = [0, 0]
-        self._apart_s = self._chosen = 0
-        self._since: list[int | None] = [None, None]
+        """By channel: the instant verdict."""
+        model = models.get("false_signal")
+        self._detectors = (FalseSignal(model), FalseSignal(model))
+        self._stretches = (FalseStretches(1), FalseStretches(2))
+        self._selection = Selection()
+        self._evidence = TwinEvidence() if fetuses == "auto" else None
+        self._marked = self._detectors[0]
 
     def set_twins(self, twins: bool) -> None:
-        self.twins, self._auto = twins, False
+        """Settle the question for the rest of the case."""
+        self.twins, self._evidence = twins, None
 
     def step(self, second: Second) -> tuple[Event, ...]:
-        self.t_s += 1
-        rates = [second.fhr1.bpm, second.fhr2.bpm]
-        mother = max(second.mhr.bpm)
-        false = [False, False]
-        for channel in (0, 1):
-            if (rate := max(rates[channel])) and mother:
-                near = any(abs(rate / times - mother) <= NEAR_BPM / 2 for times in (0.5, 2))
-                near = near or abs(rate - mother) <= NEAR_BPM
-                self._near_s[channel] = self._near_s[channel] + 1 if near else 0
-                if self._near_s[channel] >= FOLLOWS_S:
-                    false[channel], rates[channel] = True, NO_SIGNAL
-        self.false_signal = (false[0], false[1])
-        if self._auto and any(rates[0]) and any(rates[1]):
-            self._apart_s = max(0, self._apart_s + (1 if abs(max(rates[0]) - max(rates[1])) > NEAR_BPM else -1))
-            self.twins = self.twins or self._apart_s >= TWINS_S
+        """Take one second, and return the false_signal events that are now final."""
+        self.t_s = t_s = self.t_s + 1
+        one, two = self._detectors
+        maternal_bpm, toco = mean_rate(second.mhr.bpm), float(second.toco[0])
+        one.step(t_s, second.fhr1.bpm, maternal_bpm, toco)
+        two.step(t_s, second.fhr2.bpm, maternal_bpm, toco)
+        self.false_signal = (one.false, two.false)
+        rates = (NO_SIGNAL if one.false else second.fhr1.bpm, NO_SIGNAL if two.false else second.fhr2.bpm)
+        # Twins stay twins: two channels that agree later on are on one heart by mistake, which is an alarm.
+        if self._evidence is not None and self._evidence.step(t_s, one, two, maternal_bpm):
+            self.set_twins(True)
+
         if self.twins:
-            self.rates = (rates[0], rates[1])
-            return self._mark(false)
-        if not any(rates[self._chosen]) and any(rates[1 - self._chosen]):
-            self._chosen = 1 - self._chosen
-        self.rates = (rates[self._chosen], NO_SIGNAL)
-        return self._mark([any(false), False])
+            self.rates = rates
+            return self._mark(0, one, one.jumped) + self._mark(1, two, two.jumped)
+        self.rates = (self._selection.step(t_s, rates), NO_SIGNAL)
+        # One fetus has one series of events, which follows the channel that is more in doubt.
+        before = self._marked
+        marked, other = before, two if before is one else one
+        if other.rate_bpm and _doubt(other) > _doubt(marked):
+            self._marked = marked = other
+        final = self._mark(0, marked, marked.jumped or marked is not before)
+        return final + self._stretches[1].step(t_s, False, None, False)
 
     def provisional(self) -> tuple[Event, ...]:
-        return tuple(Event("false_signal", i + 1, s, self.t_s) for i, s in enumerate(self._since) if s is not None)
+        return self._stretches[0].provisional() + self._stretches[1].provisional()
 
     def finish(self) -> tuple[Event, ...]:
-        return self._mark([False, False])
+        """At the end of a recording: make final what is still open."""
+        return self._stretches[0].finish(self.t_s) + self._stretches[1].finish(self.t_s)
 
     def read(self, fetus: int) -> Reading:
-        return {"missing": 1.0}
+        """The Gaussian mixture of the channel that carries this fetus."""
+        return self._detectors[fetus - 1 if self.twins else self._selection.channel].tracker.interference.read()
 
-    def _mark(self, false: list[bool]) -> tuple[Event, ...]:
-        final = []
-        for index, since in enumerate(self._since):
-            if false[index] and since is None:
-                self._since[index] = self.t_s - 1
-            elif not false[index] and since is not None:
-                final.append(Event("false_signal", index + 1, since, self.t_s - 1, self.t_s))
-                self._since[index] = None
-        return tuple(final)
+    def _mark(self, index: int, detector: FalseSignal, jumped: bool) -> tuple[Event, ...]:
+        return self._stretches[index].step(self.t_s, detector.rate_bpm > 0, detector.log_odds, jumped)
+
+
+def _doubt(detector: FalseSignal) -> int:
+    """Ranks no signal below a fetal rate, and that below a rate that seems false."""
+    return (detector.rate_bpm > 0) + ((detector.log_odds or 0) > 0)
