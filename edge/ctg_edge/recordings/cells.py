@@ -3,11 +3,14 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 
 _NOTHING = frozenset(("", "na", "n/a", "#n/a", "#nv", "nan", "null", "nil", "none", "missing", "\\n", "?", "."))
 _WRAPPING = " \t'\"=[]\0\x1a\ufeff\u200b\u200e\u200f"
 _UNIT = re.compile(r"\s?(bpm|/min|mmhg|s)$")
 _GROUPS = re.compile(r"(?<=\d)[ '’](?=\d{3})")
+_SURELY_DECIMAL = re.compile(r"([.,](\d{1,2}|\d{4,})|(^0|\d{4})[.,]\d+)$")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV\b|[A-Z/0]+[!?])")
 _MOST_REMEMBERED = 50_000
 
 
@@ -20,6 +23,11 @@ def bare(cell: str) -> str:
 
 def is_nothing(cell: str) -> bool:
     return bare(cell).strip("-–—") in _NOTHING
+
+
+def is_comment(text: str) -> bool:
+    """It begins with "#", and is not a spreadsheet's error such as #DIV/0! or #N/A."""
+    return text.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(text.lstrip())
 
 
 def starts_with_digit(cell: str) -> bool:
@@ -40,7 +48,23 @@ def number(cell: str) -> float:
     decimal, grouping = (",", ".") if text.rfind(",") > text.rfind(".") else (".", ",")
     if text.count(decimal) > 1:
         decimal, grouping = grouping, decimal
-    return float(re.sub(rf"[{grouping}](?=\d{{3}}(?!\d))", "", text).replace(decimal, "."))
+    return float(ungrouped(text, grouping).replace(decimal, "."))
+
+
+def ungrouped(cell: str, marks: str) -> str:
+    """Without any of `marks` that stands before three digits."""
+    for mark in marks:
+        if mark in cell:
+            cell = re.sub(rf"[{mark}](?=\d{{3}}(?!\d))", "", cell)
+    return cell
+
+
+def grouping_marks(cells: Sequence[str]) -> str:
+    """For a column that can pass a thousand: which of comma and point its first cells show not to be decimal."""
+    for cell in map(bare, cells):
+        if decimal := _SURELY_DECIMAL.search(cell):
+            return "." if "," in decimal[0] else ","
+    return ".," if any(bare(cell).isdigit() for cell in cells) else ""
 
 
 class Numbers(dict[str, float]):

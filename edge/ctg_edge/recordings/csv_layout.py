@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ctg_edge.recordings.cells import is_nothing, starts_with_digit
+from ctg_edge.recordings.cells import grouping_marks, is_comment, is_nothing, starts_with_digit
 from ctg_edge.recordings.limits import Unreadable
 from ctg_edge.recordings.names import assign, plain, role_of
 
@@ -22,6 +22,7 @@ class Layout:
     roles: dict[str, int]
     first_line: int
     """Index of the first line after the names and units."""
+    time_grouping_marks: str
 
 
 def find_layout(lines: Sequence[str], chosen: Mapping[str, str]) -> Layout:
@@ -31,13 +32,15 @@ def find_layout(lines: Sequence[str], chosen: Mapping[str, str]) -> Layout:
     units = [""] * len(names)
     for index in range(start, len(lines)):
         cells = _split(lines[index], separator)
-        if lines[index].lstrip().startswith("#") or not any(cells):
+        if is_comment(lines[index]) or not any(cells):
             continue
         has_number = any(starts_with_digit(cell) and plain(cell) != "1min" for cell in cells)
         if not has_number and not all(map(is_nothing, cells)):
             units, start = (cells + units)[: len(names)], index + 1
         break
-    return Layout(separator, names, units, roles, start)
+    time = roles.get("time", len(names))
+    times = [cell for line in lines[start:] for cell in _split(line, separator)[time : time + 1]]
+    return Layout(separator, names, units, roles, start, grouping_marks(times))
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -9,7 +9,7 @@ from typing import TextIO
 
 import numpy as np
 
-from ctg_edge.recordings.cells import Numbers, bare, is_nothing, starts_with_digit
+from ctg_edge.recordings.cells import Numbers, bare, is_comment, is_nothing, starts_with_digit
 from ctg_edge.recordings.csv_layout import Layout, find_layout
 from ctg_edge.recordings.limits import MAX_HOURS, Unreadable, check_rate
 from ctg_edge.recordings.names import plain, scale_of
@@ -72,7 +72,7 @@ class _Table:
         self._date = layout.roles.get("date")
         self._numbers = Numbers()
         self.channels = {role: (column, array("f")) for role, column in layout.roles.items() if role in CHANNELS}
-        self.stamps = Stamps()
+        self.stamps = Stamps(layout.time_grouping_marks)
         self.lines = array("I")
         """The file's line number for each row."""
 
@@ -132,7 +132,7 @@ class _Table:
         names = self._layout.names
         if all(map(is_nothing, row)):
             return self._time is not None or (len(row) < 2 and len(names) > 1)
-        if row[0].lstrip().startswith("#") and not is_nothing(row[0]):
+        if is_comment(row[0]):
             return True
         return not any(map(starts_with_digit, row)) and list(map(plain, row)) in (
             list(map(plain, names)),

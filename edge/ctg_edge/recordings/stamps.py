@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from ctg_edge.recordings.cells import bare, is_nothing, number
+from ctg_edge.recordings.cells import bare, is_nothing, number, ungrouped
 from ctg_edge.recordings.limits import Unreadable
 from ctg_edge.recordings.recording import Signal
 
@@ -29,7 +29,8 @@ _MOST_DATES = 1000
 class Stamps:
     """Takes a column's cells in order. Its first filled cell decides between numbers and clock times."""
 
-    def __init__(self) -> None:
+    def __init__(self, grouping_marks: str) -> None:
+        self._grouping_marks = grouping_marks
         self.is_clock: bool | None = None
         self.may_be_hours = True
         """Every cell was like "12:30", which was read as minutes and seconds but may be hours and minutes."""
@@ -42,7 +43,7 @@ class Stamps:
         """An empty cell repeats the one above. Raises ValueError for a cell that is not a time."""
         if self.is_clock is None:
             self.is_clock = ":" in cell
-        value = self._clock_s(cell, date) if self.is_clock else number(cell)
+        value = self._clock_s(cell, date) if self.is_clock else number(ungrouped(cell, self._grouping_marks))
         if math.isnan(value) and self._values:
             value = self._values[-1]
         if not math.isfinite(value):

@@ -44,7 +44,7 @@ def _encoding(probe: bytes) -> str:
     even, odd = probe[0::2].count(0), probe[1::2].count(0)
     if max(even, odd) > len(probe) / 4 > 10 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    if 0 in probe.rstrip(b"\0"):
+    if probe.rstrip(b"\0").count(0) > 1 + len(probe) / 100:
         raise Unreadable("it is not text, nor WFDB, EDF, .fhr or .fhrm")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(probe)

@@ -22,6 +22,7 @@ _UNIT_NAMES: dict[TimeUnit, str] = {
     "min": r"mins?|minutes?",
     "h": r"h|hrs?|hours?",
 }
+_SPREADSHEET_DAY_S = 86400.0
 _FASTEST_USUAL_HZ = 16
 _JUMP = 1.6
 """A step over this many usual steps has lost rows. Times rounded to 0.1 s alternate between 0.2 and 0.3."""
@@ -79,7 +80,7 @@ def _unit_s(stamps: Stamps, unit: TimeUnit | None, period: float) -> float:
         return 60.0 if stamps.may_be_hours and period < 1 / _FASTEST_USUAL_HZ else 1.0
     if unit:
         return _UNIT_S[unit]
-    for unit_s in (_UNIT_S["s"], _UNIT_S["ms"]):
+    for unit_s in (_UNIT_S["s"], _UNIT_S["ms"], _SPREADSHEET_DAY_S):
         if 1 / _FASTEST_USUAL_HZ <= period * unit_s <= (1 + _CLOCK_ERROR) / MIN_RATE_HZ:
             return unit_s
     raise Unreadable(f"its time rises by {period:.4g} a row, in no stated unit; give --time-unit or --rate")

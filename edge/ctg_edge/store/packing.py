@@ -70,15 +70,19 @@ def pack_entry(entry: Entry) -> EntryRow:
     if isinstance(entry, Minute):
         # The body keeps just what trends draw, so hours of them are read without unpacking every analysis.
         trends = {name: _scalars(entry.analyses[name]) for name in TREND_ANALYSES if name in entry.analyses}
-        body = _json(msgspec.structs.replace(entry, analyses=trends))
-        analyses = zlib.compress(_json(entry.analyses).encode())
+        body = to_json(msgspec.structs.replace(entry, analyses=trends))
+        analyses = zlib.compress(to_json(entry.analyses).encode())
         return EntryRow("minute", int(entry.t_s), int(entry.t_s), str(entry.fetus), body, analyses)
     if isinstance(entry, Event):
-        return EntryRow("event", float(entry.start_s), float(entry.end_s), f"{entry.kind} {entry.fetus}", _json(entry))
+        return EntryRow(
+            "event", float(entry.start_s), float(entry.end_s), f"{entry.kind} {entry.fetus}", to_json(entry)
+        )
     if isinstance(entry, Alarm):
         end_s = None if entry.end_s is None else int(entry.end_s)
-        return EntryRow("alarm", int(entry.start_s), end_s, f"{entry.id} {entry.fetus} {entry.priority}", _json(entry))
-    return EntryRow("remark", int(entry.t_s), int(entry.t_s), None, _json(entry))
+        return EntryRow(
+            "alarm", int(entry.start_s), end_s, f"{entry.id} {entry.fetus} {entry.priority}", to_json(entry)
+        )
+    return EntryRow("remark", int(entry.t_s), int(entry.t_s), None, to_json(entry))
 
 
 def unpack_entry(kind: Kind, body: str, analyses: bytes | None) -> Entry:
@@ -93,11 +97,11 @@ def _scalars(reading: Reading) -> Reading:
     return {key: value for key, value in reading.items() if not isinstance(value, list)}
 
 
-def _json(value: object) -> str:
+def to_json(value: object) -> str:
     try:
         return msgspec.json.encode(value, enc_hook=_builtin).decode()
     except UnicodeEncodeError:
-        return _json(_printable(msgspec.to_builtins(value, enc_hook=_builtin)))
+        return to_json(_printable(msgspec.to_builtins(value, enc_hook=_builtin)))
 
 
 def _builtin(value: object) -> object:

@@ -75,7 +75,6 @@ def connect_read_only(path: Path) -> sqlite3.Connection:
 
 def version_of(connection: sqlite3.Connection) -> int:
     """0 for a file with nothing in it yet."""
-    version: int
     version, owner, tables = connection.execute(
         "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
     ).fetchone()
@@ -83,7 +82,7 @@ def version_of(connection: sqlite3.Connection) -> int:
         raise Damaged("it is some other database")
     if version > len(MIGRATIONS):
         raise Refused(f"it was written by a newer ctg-edge (version {version}; this one knows {len(MIGRATIONS)})")
-    return version
+    return int(version)
 
 
 def migrate(connection: sqlite3.Connection) -> None:

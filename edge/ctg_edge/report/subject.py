@@ -1,0 +1,64 @@
+"""What a report is about, and how its times are written."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ctg_edge.findings import Event, Minute
+from ctg_edge.recordings.recording import Recording
+from ctg_edge.state import Alarm, Remark
+from ctg_edge.store.reader import Reader, StoredCase
+from ctg_edge.store.wording import local_time
+
+
+@dataclass(frozen=True)
+class Subject:
+    recording: Recording
+    events: Sequence[Event] = ()
+    alarms: Sequence[Alarm] = ()
+    minutes: Sequence[Minute] = ()
+    remarks: Sequence[Remark] = ()
+    started_unix: float | None = None
+    """None for a file: its times are then counted from its start."""
+    synthetic: bool = False
+
+    @classmethod
+    def of_case(cls, reader: Reader, case: StoredCase) -> "Subject":
+        return cls(
+            reader.recording(case.id, 0, case.end_s),
+            reader.events(case.id),
+            reader.alarms(case.id),
+            reader.trends(case.id),
+            reader.remarks(case.id),
+            case.started_unix,
+            case.synthetic,
+        )
+
+    @cached_property
+    def fetuses(self) -> list[int]:
+        return sorted({minute.fetus for minute in self.minutes}) or [1]
+
+    @property
+    def origin_s(self) -> int:
+        """Where the paper begins, so that its lines fall on the clock's whole minutes."""
+        return -(int(self.started_unix or 0) % 60)
+
+    def minute_of_day(self, t_s: float) -> int:
+        hours, minutes = self.time(t_s).split(":")
+        return int(hours) * 60 + int(minutes)
+
+    def time(self, t_s: float, with_seconds: bool = False) -> str:
+        if self.started_unix is not None:
+            return local_time(self.started_unix + t_s).strftime("%H:%M:%S" if with_seconds else "%H:%M")
+        minutes, seconds = divmod(int(t_s), 60)
+        return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if with_seconds else "")
+
+    def span(self, from_s: float, to_s: float) -> str:
+        times = f"{self.time(from_s)} to {self.time(to_s)}"
+        if self.started_unix is None:
+            return f"{times} (h:mm from the start)"
+        started = local_time(self.started_unix + from_s)
+        return f"{started.day} {started:%b %Y}, {times} {started:%Z}"
+
+    def end_of(self, alarm: Alarm) -> int:
+        return max(self.recording.duration_s, alarm.start_s) if alarm.end_s is None else alarm.end_s
