@@ -17,13 +17,13 @@ Complexes = NDArray[np.complex128]
 
 
 class Plane(NamedTuple):
-    """Where a distribution of `count` samples is wanted: each `step`th sample, at `bins` / `length` cycles a sample.
+    """Where a distribution is wanted: at each `step`th of the `samples`, at `bins` / `length` cycles a sample.
 
     `length` is that of the padded transform, a multiple of 4 `step`. Smoothing in time is circular over half of it,
-    so what that half has beyond `count` keeps the record's two ends apart.
+    so what that half has beyond `samples` keeps the record's two ends apart.
     """
 
-    count: int
+    samples: int
     step: int
     length: int
     bins: Ints
@@ -50,9 +50,9 @@ class Spectrogram:
     """|sum_u w(u) z(n + u) exp(-j 2 pi f u)|^2 / (2 sum w^2), for a Hann window w of odd `width`."""
 
     def __init__(self, plane: Plane, width: int) -> None:
-        self._analytic = AnalyticSignal(plane.count)
-        padded = np.zeros(plane.count + width - 1, np.complex128)
-        self._z = padded[width // 2 : width // 2 + plane.count]
+        self._analytic = AnalyticSignal(plane.samples)
+        padded = np.zeros(plane.samples + width - 1, np.complex128)
+        self._z = padded[width // 2 : width // 2 + plane.samples]
         self._frames = sliding_window_view(padded, width)[:: plane.step].T
         window = np.hanning(width + 2)[1:-1]
         waves = np.exp(-2j * np.pi * np.outer(plane.bins, np.arange(width)) / plane.length)
@@ -80,7 +80,7 @@ class SmoothedWigner:
         period = plane.length // 2
         self._plane, self._lag_window = plane, lag_window
         self._instants = period // plane.step
-        self._analytic = AnalyticSignal(plane.count)
+        self._analytic = AnalyticSignal(plane.samples)
         self._z = np.zeros(plane.length, np.complex128)
         self._spectrum = np.zeros(plane.length, np.complex128)
         self._parts = np.zeros((4, 2 * plane.length))
@@ -93,7 +93,7 @@ class SmoothedWigner:
 
     def of(self, signal: Floats) -> Floats:
         plane, products = self._plane, self._products
-        self._analytic.write(signal, self._z[: plane.count])
+        self._analytic.write(signal, self._z[: plane.samples])
         np.fft.fft(self._z, out=self._spectrum)
         unroll(self._spectrum.view(np.float64), self._parts)
         doppler_products(self._parts, self._rows, self._weights, self._instants, self._sums, products.view(np.float64))

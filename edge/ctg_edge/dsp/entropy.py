@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from ctg_edge.dsp.grid import TOP_LEVEL, Levels
 from ctg_edge.dsp.jit import Ints, kernel
 
-Bits = Counts = NDArray[np.uint64]
+Bits = NDArray[np.uint64]
+Counts = NDArray[np.uint64]
 
 _WORD = 64
 _SMALLEST_PRODUCT = 1e-280
@@ -83,7 +84,7 @@ def count_matches(templates: Levels, starts: Ints, radius: int, near: Bits, matc
         lowest, highest = TOP_LEVEL + 1, 0
         for d in range(3):
             for j in range(block, stop):
-                level = np.int64(templates[d, j])
+                level = templates[d, j]
                 if level:
                     enters, leaves = max(level - radius, 1), min(level + radius, TOP_LEVEL) + 1
                     bit = np.uint64(1) << np.uint64(j - block)
@@ -94,8 +95,8 @@ def count_matches(templates: Levels, starts: Ints, radius: int, near: Bits, matc
         for v in range(np.uint64(lowest), np.uint64(highest)):
             for d in range(3):
                 near[d, v + np.uint64(1)] ^= near[d, v]
-        first = starts[max(np.int64(templates[0, block]) - radius, 1)]
-        last = starts[min(np.int64(templates[0, stop - 1]) + radius, TOP_LEVEL) + 1]
+        first = starts[max(templates[0, block] - radius, 1)]
+        last = starts[min(templates[0, stop - 1] + radius, TOP_LEVEL) + 1]
         for i in range(np.uint64(first), np.uint64(last)):
             both = near[0, templates[0, i]] & near[1, templates[1, i]]
             matches[0, i] += count_bits(both)

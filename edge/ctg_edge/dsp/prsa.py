@@ -1,7 +1,5 @@
 """Phase-rectified signal averaging."""
 
-import numpy as np
-
 from ctg_edge.dsp.grid import STEPS_PER_UNIT, Levels
 from ctg_edge.dsp.jit import kernel
 
@@ -18,11 +16,11 @@ def capacities(levels: Levels, scale: int) -> tuple[int, float, float]:
     places = rises = falls = risen = fallen = run = difference = 0
     for i in range(levels.size):
         run = run + 1 if levels[i] else 0
-        difference += np.int64(levels[i])
+        difference += levels[i]
         if i >= scale:
-            difference -= 2 * np.int64(levels[i - scale])
+            difference -= 2 * levels[i - scale]
         if i >= 2 * scale:
-            difference += np.int64(levels[i - 2 * scale])
+            difference += levels[i - 2 * scale]
         if run >= 2 * scale:
             places += 1
             rises += difference > 0

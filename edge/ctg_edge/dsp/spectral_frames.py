@@ -16,6 +16,8 @@ class SpectralFrames:
         self._spectra = np.zeros((frames, width // 2 + 1), np.complex128)
         self._power = np.zeros((frames, bins))
         self._filled = 0
+        # The first stretch may come hours into a run, which is no time to compile or load the kernel.
+        self.add(np.zeros(0), np.zeros(0, np.uint8))
 
     def add(self, values: Floats, usable: Flags) -> None:
         """Cut one stretch into frames. `values` is 0 where it is not `usable`."""
