@@ -6,9 +6,11 @@ its process, and can be bound only once. That namespace has no permissions, so e
 
 import hashlib
 import os
+import select
 import socket
 import struct
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 import msgspec
@@ -113,3 +115,11 @@ class Channel:
 
     def close(self) -> None:
         self._socket.close()
+
+
+def ask_status(address: bytes, self_test: bool = False) -> Status | None:
+    """The annunciator's status, or None if it does not answer."""
+    with closing(Channel()) as channel:
+        if channel.send(Query(self_test), address) and select.select([channel], [], [], QUIET_S)[0]:
+            return next((message for message, _ in channel.receive() if isinstance(message, Status)), None)
+    return None

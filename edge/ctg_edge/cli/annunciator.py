@@ -6,9 +6,8 @@ from pathlib import Path
 
 from ctg_edge.annunciator.channel import QUIET_S, address_of
 from ctg_edge.annunciator.process import serve
+from ctg_edge.appliance.site_settings import load_settings_or_defaults
 from ctg_edge.errors import InputError
-from ctg_edge.settings import Settings
-from ctg_edge.settings_file import load_settings
 from ctg_edge.store import default_data_dir
 
 MAX_WAIT_S = 120
@@ -29,11 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     if not 0 <= args.wait <= MAX_WAIT_S:
         raise InputError(f"--wait: {args.wait} is not between 0 and {MAX_WAIT_S} seconds")
-    try:
-        settings = load_settings(args.config) if args.config else Settings()
-    except InputError as error:
-        # The runtime alarms about the file, and needs this process to be heard.
-        print(f"Using the default settings: {error}", file=sys.stderr)
-        settings = Settings()
+    settings, error = load_settings_or_defaults(args.config)
+    if error:  # The runtime alarms about the file, and needs this process to be heard.
+        print(f"{error}. Running on the default settings.", file=sys.stderr)
     serve(settings.annunciator, address_of(args.data_dir or default_data_dir()), args.wait)
     return 0

@@ -1,0 +1,30 @@
+"""Asks the runtime on this box how it is doing."""
+
+import http.client
+import urllib.request
+
+import msgspec
+
+from ctg_edge.settings import ScreenSettings
+from ctg_edge.state import State
+
+TIMEOUT_S = 5
+_LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "[::]": "[::1]"}
+
+
+def screen_url(settings: ScreenSettings) -> str:
+    host, _, port = settings.http.rpartition(":")
+    return f"http://{_LOOPBACK_OF.get(host, host)}:{port}"
+
+
+def read_state(settings: ScreenSettings) -> State | None:
+    """None if no runtime answers."""
+    token = settings.view_token or settings.control_token
+    headers = {"Authorization": f"Bearer {token}".encode().decode("latin-1")} if token else {}
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        request = urllib.request.Request(f"{screen_url(settings)}/api/state", headers=headers)
+        with direct.open(request, timeout=TIMEOUT_S) as response:
+            return msgspec.json.decode(response.read(), type=State)
+    except (OSError, ValueError, http.client.HTTPException):
+        return None

@@ -1,0 +1,73 @@
+"""The port, and the monitor on it."""
+
+import os
+from pathlib import Path
+
+from ctg_edge.doctor.result import Result, Verdict
+from ctg_edge.errors import InputError
+from ctg_edge.link.device import usb_adapters
+from ctg_edge.link.probe import probe
+from ctg_edge.link.protocols import baud_of
+from ctg_edge.settings import LinkSettings
+from ctg_edge.state import State
+
+CONSOLES = Path("/proc/consoles")
+MOST_REJECTED_SHARE = 0.01
+_CHECK_CABLE = (
+    "Switch the monitor on and enable its serial output. Check the pin-out: send and receive may be swapped, "
+    "and a Corometrics 170 needs RTS joined to CTS."
+)
+
+
+def check_through_runtime(state: State) -> list[Result]:
+    """The runtime holds the port, and knows what is on it. Nothing here disturbs it."""
+    link = state.link
+    if not state.receiving:
+        search = "To try every protocol and baud rate, stop the runtime and run this again (on the image: type find)."
+        found = link.problem or "The runtime gets no data"
+        return [Result("Monitor", Verdict.FAIL, found, f"{_CHECK_CABLE} {search}")]
+    found = f"{link.monitor or 'A monitor'} is sending to the runtime: {link.frames} frames, {link.rejected} rejected"
+    # One frame is often cut when the cable goes in.
+    if link.rejected > 1 + MOST_REJECTED_SHARE * link.frames:
+        return [Result("Monitor", Verdict.WARN, found, "Check the ground wire and the plugs, or use a shorter cable.")]
+    return [Result("Monitor", Verdict.OK, found)]
+
+
+def check_port(settings: LinkSettings) -> list[Result]:
+    port = settings.port
+    others = ", ".join(usb_adapters()) or "none"
+    if not port:
+        return [Result("Port", Verdict.FAIL, "No port is set", f"Give --port or link.port. USB adapters: {others}.")]
+    if _is_console(port):
+        advice = "Remove its console= from cmdline.txt and reboot, or use a USB adapter."
+        return [Result("Port", Verdict.FAIL, f"{port} is a Linux console", advice)]
+    try:
+        found = probe(port)
+    except InputError as error:
+        advice = f"Plug the adapter in, stop whatever holds it, or set link.port. USB adapters: {others}."
+        return [Result("Port", Verdict.FAIL, str(error), advice)]
+    opened = Result("Port", Verdict.OK, f"{port} opens")
+    if found is None:
+        return [opened, Result("Monitor", Verdict.FAIL, "Nothing answers in any protocol or baud rate", _CHECK_CABLE)]
+    wanted, configured = _line(found.settings), _line(settings)
+    if changes := ", ".join(f"{key} = {value}" for key, value in wanted.items() if value != configured[key]):
+        return [opened, Result("Monitor", Verdict.FAIL, found.describe(), f"Under [link] in the settings: {changes}")]
+    if found.second is None:
+        advice = "It gives its name and no trace. Plug a transducer in, and check its serial mode."
+        return [opened, Result("Monitor", Verdict.FAIL, found.describe(), advice)]
+    return [opened, Result("Monitor", Verdict.OK, found.describe())]
+
+
+def _line(settings: LinkSettings) -> dict[str, object]:
+    """The line's settings, as TOML values."""
+    return {
+        "protocol": f'"{settings.protocol}"',
+        "baud": baud_of(settings),
+        "data_bits": settings.data_bits,
+        "parity": f'"{settings.parity}"',
+    }
+
+
+def _is_console(port: str) -> bool:
+    consoles = [line.split()[0] for line in CONSOLES.read_text().splitlines()] if CONSOLES.exists() else []
+    return Path(os.path.realpath(port)).name in consoles

@@ -1,0 +1,23 @@
+"""What one check found."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Verdict(StrEnum):
+    OK = "ok"
+    WARN = "warn"
+    """The box monitors, with less than it could have."""
+    FAIL = "FAIL"
+    SKIP = "n/a"
+
+
+class Result(NamedTuple):
+    name: str
+    verdict: Verdict
+    found: str
+    advice: str = ""
+
+    def __str__(self) -> str:
+        line = f"{self.verdict:<6}{self.name:<10}{self.found}"
+        return f"{line}\n{'':<16}To do: {self.advice}" if self.advice else line

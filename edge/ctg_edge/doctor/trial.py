@@ -1,0 +1,67 @@
+"""Runs a synthetic labour that ends in a bradycardia through the real pipeline, and times every second of it.
+
+`python -m ctg_edge.doctor.trial SETTINGS_JSON` prints a `Trial`. It is a process of its own, since a library built
+for another processor dies of a signal that Python cannot catch.
+"""
+
+import sys
+import time
+
+import msgspec
+
+from ctg_edge import kernel_cache
+from ctg_edge.emulator.labour import synthetic_labour
+from ctg_edge.pipeline import Pipeline
+from ctg_edge.recordings import Recording
+from ctg_edge.settings import AnalysisSettings, Settings
+from ctg_edge.state import Alarm, Priority
+from ctg_edge.trace import SAMPLE_HZ
+
+NORMAL_S = 25 * 60
+BRADYCARDIA_S = 5 * 60
+FALL_BPM = 75
+
+
+class Trial(msgspec.Struct, frozen=True):
+    models: dict[str, str]
+    """Versions, by name."""
+    refused: str
+    alarm: str | None
+    """The high-priority alarm that the bradycardia raised."""
+    risk: float | None
+    mean_s: float
+    slowest_s: float
+
+
+def bradycardia() -> Recording:
+    labour = synthetic_labour("normal", duration_s=NORMAL_S + BRADYCARDIA_S)
+    fall = labour.fhr1[NORMAL_S * SAMPLE_HZ :]
+    fall[fall > FALL_BPM] -= FALL_BPM
+    return labour
+
+
+def run_trial(settings: AnalysisSettings) -> Trial:
+    # Imported late: the cache folder has to be chosen before Numba is loaded.
+    kernel_cache.ensure()
+    from ctg_edge.analysis.engine import Engine
+    from ctg_edge.fitting import load_fitting_models
+    from ctg_edge.warm_up import warm_up
+
+    models, refused = load_fitting_models(settings)
+    warm_up(settings, models)
+    pipeline = Pipeline(Settings(analysis=settings), Engine(settings, models))
+    alarm, risk, times_s = None, None, []
+    for second in bradycardia().seconds():
+        started = time.perf_counter()
+        entries, minutes = pipeline.step(second), pipeline.review()
+        times_s.append(time.perf_counter() - started)
+        for entry in entries:
+            if isinstance(entry, Alarm) and entry.priority is Priority.HIGH and entry.start_s > NORMAL_S:
+                alarm = entry.id
+        risk = next((minute.risk for minute in minutes if minute.risk is not None), risk)
+    versions = {name: model.manifest.version for name, model in models.items()}
+    return Trial(versions, refused, alarm, risk, sum(times_s) / len(times_s), max(times_s))
+
+
+if __name__ == "__main__":
+    print(msgspec.json.encode(run_trial(msgspec.json.decode(sys.argv[1], type=AnalysisSettings))).decode())

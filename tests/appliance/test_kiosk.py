@@ -1,0 +1,30 @@
+"""The supervisor against real headless Chromium. The image test runs it under the compositor."""
+
+import shutil
+import signal
+from contextlib import closing
+
+import pytest
+
+from ctg_edge.appliance import kiosk
+
+pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+
+
+def test_the_watchdog_is_fed_only_while_the_page_answers(served, tmp_path, monkeypatch):
+    command = ["chromium", "--headless", "--no-sandbox", f"--user-data-dir={tmp_path}/profile", "--log-level=3"]
+    answers = []
+
+    def notify(message):
+        if "answers" in message:
+            answers.append(message)
+            browser.process.send_signal(signal.SIGSTOP)
+
+    monkeypatch.setattr(kiosk, "notify", notify)
+    monkeypatch.setattr(kiosk, "ANSWER_S", 3)
+    with closing(kiosk.Browser([*command, "--disable-background-networking"], served.url)) as browser:
+        kiosk.supervise(browser)
+        assert browser.process.poll() is None
+        browser.process.send_signal(signal.SIGCONT)
+    assert len(answers) == 1
+    assert browser.process.returncode is not None

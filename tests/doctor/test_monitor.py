@@ -1,0 +1,67 @@
+import itertools
+import threading
+from contextlib import closing, contextmanager
+
+from ctg_edge.doctor import monitor
+from ctg_edge.doctor.monitor import check_port, check_through_runtime
+from ctg_edge.doctor.result import Verdict
+from ctg_edge.emulator.line import Line
+from ctg_edge.emulator.monitor import Monitor
+from ctg_edge.link.device import open_port
+from ctg_edge.settings import LinkSettings
+from ctg_edge.state import LinkStatus, State
+from ctg_edge.trace import Channel, Second
+
+
+@contextmanager
+def stand_in(protocol):
+    with closing(Line()) as line:
+        sender = Monitor(line, protocol, speed=5)
+        thread = threading.Thread(target=sender.run, args=(itertools.repeat(Second(Channel((140.0,) * 4))),))
+        thread.start()
+        try:
+            yield line.path
+        finally:
+            sender.stop()
+            thread.join()
+
+
+def test_it_names_the_monitor():
+    with stand_in("series50") as port:
+        opened, found = check_port(LinkSettings(port))
+    assert (opened.verdict, found.verdict) == (Verdict.OK, Verdict.OK)
+    assert "SYNTH" in found.found
+    assert "1200 baud" in found.found
+
+
+def test_it_says_what_to_set_for_another_protocol():
+    with stand_in("coro115") as port:
+        _, found = check_port(LinkSettings(port))
+    assert found.verdict is Verdict.FAIL
+    assert 'protocol = "coro115"' in found.advice
+
+
+def test_a_silent_line_points_at_the_cable(monkeypatch):
+    monkeypatch.setattr(monitor, "probe", lambda port: None)
+    _, found = check_port(LinkSettings("/any"))
+    assert (found.verdict, "pin-out" in found.advice) == (Verdict.FAIL, True)
+
+
+def test_a_missing_held_or_console_port_fails_with_advice(tmp_path, monkeypatch):
+    monkeypatch.setattr(monitor, "CONSOLES", tmp_path / "consoles")
+    monitor.CONSOLES.write_text("ttyX0                -W- (EC p a)    4:64\n")
+    with closing(Line()) as line, open_port(line.path, 1200):
+        ports = {"": "No port", f"{tmp_path}/gone": "No such", line.path: "in use", f"{tmp_path}/ttyX0": "console"}
+        for port, cause in ports.items():
+            (result,) = check_port(LinkSettings(port))
+            assert (result.verdict, cause in result.found, bool(result.advice)) == (Verdict.FAIL, True, True)
+
+
+def test_a_running_runtime_is_asked_instead():
+    def ask(receiving, **link):
+        return check_through_runtime(State(receiving=receiving, link=LinkStatus(**link)))[0]
+
+    good = ask(True, frames=10, rejected=1, monitor="M1350A")
+    assert (good.verdict, "M1350A" in good.found) == (Verdict.OK, True)
+    assert ask(True, frames=100, rejected=10).verdict is Verdict.WARN
+    assert ask(False, problem="wrong baud rate")[1:3] == (Verdict.FAIL, "wrong baud rate")
