@@ -79,9 +79,13 @@ class Monitor:
     def stop(self) -> None:
         self._stopped = True
 
+    def halt(self) -> None:
+        """Send no more of the trace until asked."""
+        self._streaming, self._polled, self._previous_s = not self._listening, False, None
+
     def restart(self) -> None:
         """As after a power cycle: auto-send is off, and the monitor announces itself."""
-        self._streaming, self._polled, self._previous_s = not self._listening, False, None
+        self.halt()
         self.send(self._identity)
 
     def wait_turn(self, after_s: float = 1.0, speed: float | None = None) -> bool:
@@ -114,7 +118,8 @@ class Monitor:
             elif request == GO and self._auto_send:
                 self._streaming = True
             elif request in (HALT, ASK_SECOND):
-                self._streaming, self._polled, self._previous_s = False, request == ASK_SECOND, None
+                self.halt()
+                self._polled = request == ASK_SECOND
 
     def send(self, message: Message) -> None:
         self.write(self._codec.encode(message))

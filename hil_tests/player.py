@@ -1,0 +1,153 @@
+"""Plays one scenario into a box, and keeps what was sent beside what the box made of it."""
+
+import math
+import random
+import time
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import msgspec
+
+from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
+from ctg_edge.errors import InputError
+from ctg_edge.link.messages import Note
+from ctg_edge.link.protocols import CODECS
+from ctg_edge.state import Alarm
+from ctg_edge.trace import Second
+from hil_tests.box import Box, RigError, wait_for
+from hil_tests.cable import Cable
+from hil_tests.fault import Bench, Fate, Fault
+from hil_tests.process import OwnBox
+from hil_tests.scenario import Scenario
+
+LEAD_IN_S = 2
+SETTLE_S = 3
+"""Real time before and after a fault that needs it."""
+REAL_TIME_UP_TO = 2.0
+"""A monitor slower than this is a real one with a poor clock, not an accelerated one."""
+
+
+class Sent(NamedTuple):
+    second: Second
+    fate: Fate
+    unix: float
+    real_time: bool
+    prompt: bool
+    """Nothing held it up between the rig and the runtime's loop."""
+
+
+@dataclass
+class Observed:
+    """All times but `sent`'s index are the box's."""
+
+    sent: list[Sent] = field(default_factory=list)
+    end_s: int = 0
+    trace: dict[str, Any] = field(default_factory=dict)
+    record: dict[str, Any] = field(default_factory=dict)
+    alarms: list[Alarm] = field(default_factory=list)
+    shown_unix: dict[tuple[str, int], float] = field(default_factory=dict)
+    """When each alarm, by id and start, was first seen on the screen. The rig looks only in real time."""
+    sounds: list[tuple[float, str]] | None = None
+    """None on a real box, which the rig cannot hear."""
+
+
+class Player:
+    def __init__(self, scenario: Scenario, box: Box, cable: Cable) -> None:
+        self._scenario, self._box = scenario, box
+        identity = REPLAY if scenario.recording else SYNTHETIC
+        self._monitor = Monitor(
+            cable, scenario.protocol, identity, paced=scenario.paced, auto_send=not scenario.poll_only
+        )
+        own_box = box if isinstance(box, OwnBox) else None
+        self._bench = Bench(self._monitor, cable, CODECS[scenario.protocol], own_box, random.Random(scenario.seed))
+        self._observed = Observed()
+        self._active: list[Fault] = []
+        self._starting = False
+        self._real_time = {
+            t_s
+            for fault in scenario.faults
+            if fault.real_time
+            for t_s in range(fault.at_s - LEAD_IN_S, fault.end_s + SETTLE_S)
+        }
+        self._moments = {t_s for fault in scenario.faults for t_s in (fault.at_s, fault.end_s)}
+        self._moments |= {t_s for t_s in self._real_time if t_s - 1 not in self._real_time}
+
+    def play(self) -> Observed:
+        recording = self._scenario.trace()
+        times = [*(fault.end_s for fault in self._scenario.faults), *(each.from_s for each in self._scenario.hear)]
+        if max(times, default=0) >= recording.duration_s:
+            raise InputError(f"{self._scenario.name}: a time lies past the trace's {recording.duration_s} s")
+        self._box.wait_for_analysis()
+        self._box.new_patient()
+        self._bench.cable.still_moving()
+        self._bench.cable.read(0)  # What the box asked before the monitor was on.
+        self._monitor.restart()
+        with self._bench.undo:
+            for t_s, second in enumerate(recording.seconds()):
+                if t_s in self._moments:
+                    self._change_faults(t_s)
+                self._send(t_s, second)
+        return self._collect()
+
+    def _change_faults(self, t_s: int) -> None:
+        if t_s and not any(fault.blocks for fault in self._active):
+            self._catch_up(f"Rig at {t_s} s")
+        for fault in self._scenario.faults:
+            if fault.at_s == t_s:
+                fault.begin(self._bench)
+                self._active.append(fault)
+            if fault.end_s == t_s:
+                fault.end(self._bench)
+                self._active.remove(fault)
+
+    def _send(self, t_s: int, second: Second) -> None:
+        monitor, bench, observed = self._monitor, self._bench, self._observed
+        slowed = t_s in self._real_time or self._starting
+        real_time = slowed or self._scenario.speed < REAL_TIME_UP_TO
+        monitor.speed = min(1.0, self._scenario.speed) if slowed else self._scenario.speed
+        bench.cable.still_moving()
+        monitor.wait_turn()
+        for fault in self._active:
+            second = fault.alter(second)
+        data, fates = bench.codec.encode(second), [Fate.MUST_KEEP]
+        for fault in self._active:
+            data, fate = fault.carry(bench, second, data)
+            fates.append(fate)
+        monitor.write(data)
+        monitor.sent_s += 1
+        prompt = not any(fault.blocks for fault in self._active)
+        observed.sent.append(Sent(second, max(fates, key=lambda fate: fate.value), time.time(), real_time, prompt))
+        if real_time and not any(fault.halts for fault in self._active):
+            state = self._box.ask("state")
+            self._starting = state["analysis"] == "starting"
+            for alarm in state["alarms"]:
+                observed.shown_unix.setdefault((alarm["id"], alarm["start_s"]), time.time())
+
+    def _catch_up(self, text: str) -> int:
+        """Wait until the box has dealt with all that was sent, and return its time then. A note marks the place."""
+        from_s = self._box.ask("state")["t_s"]
+        self._monitor.send(Note(text))
+
+        def noted() -> list[int]:
+            remarks = self._box.ask(f"record?from_s={from_s}")["remarks"]
+            return [remark["t_s"] for remark in remarks if remark["text"] == text]
+
+        found = wait_for("the box to catch up", noted)
+        if not self._scenario.poll_only and self._monitor.speed > 1:
+            self._monitor.wait_turn(0, math.inf)  # Or the wait would be made up for, with a rush.
+        return int(found[0])
+
+    def _collect(self) -> Observed:
+        observed = self._observed
+        end_s = observed.end_s = self._catch_up("Rig at the end")
+        observed.trace = self._box.ask(f"trace?from_s=0&to_s={end_s}")
+        observed.record = self._box.ask(f"record?from_s=0&to_s={end_s + 1}")
+        if not (observed.trace["complete"] and observed.record["complete"]):
+            raise RigError("The box says that its record is incomplete")
+        for alarm in msgspec.convert(observed.record["alarms"], list[Alarm]):
+            # The box goes on to alarm for the silence after the scenario.
+            ended = alarm.end_s is not None and alarm.end_s <= end_s
+            observed.alarms.append(alarm if ended else msgspec.structs.replace(alarm, end_s=None))
+        if self._bench.own_box:
+            observed.sounds = self._bench.own_box.sounds()
+        return observed

@@ -1,0 +1,78 @@
+"""Holds the box's samples against those that were sent, and so learns how its time relates to the scenario's."""
+
+import bisect
+import csv
+import io
+from itertools import pairwise
+
+from ctg_edge.recordings.recording import CHANNELS
+from ctg_edge.trace import NO_SIGNAL, SAMPLE_HZ, Second
+from hil_tests.fault import Fate
+from hil_tests.player import Observed
+from hil_tests.scenario import Scenario
+
+GAP_TOLERANCE_S = 3.0
+
+
+def _as_carried(second: Second, protocol: str) -> list[float]:
+    if protocol == "series50":
+        return [*second.fhr1.bpm, *second.fhr2.bpm, *second.mhr.bpm, *second.toco]
+    rates = [round(bpm) if round(bpm) >= 30 else 0 for bpm in second.fhr1.bpm + second.fhr2.bpm]
+    return [*rates, *NO_SIGNAL, *(min(toco, 127) for toco in second.toco)]
+
+
+class Alignment:
+    """The two times part when seconds are lost at high speed, or when the monitor waits to be asked."""
+
+    def __init__(self, scenario: Scenario, observed: Observed) -> None:
+        self.pairs: list[tuple[int, int]] = []
+        """A scenario second, and the box's second that holds it."""
+        self._scenario, self._observed = scenario, observed
+        self.failure = self._align() or self._mistimed()
+
+    def box_time(self, scenario_s: int) -> int:
+        before = bisect.bisect_left(self.pairs, (scenario_s,))
+        sent_s, box_s = self.pairs[before - 1] if before else (0, 0)
+        return box_s + scenario_s - sent_s
+
+    def _align(self) -> str | None:
+        trace, sent = self._observed.trace, self._observed.sent
+        candidates = ((t_s, each) for t_s, each in enumerate(sent) if each.fate is not Fate.MUST_LOSE)
+        for box_s, received in enumerate(trace["received"]):
+            held = [value for name in CHANNELS for value in trace[name][box_s * SAMPLE_HZ : (box_s + 1) * SAMPLE_HZ]]
+            if not received:
+                if any(held):
+                    return f"The gap at {box_s} s holds samples"
+                continue
+            for t_s, each in candidates:
+                if _as_carried(each.second, self._scenario.protocol) == held:
+                    self.pairs.append((t_s, box_s))
+                    break
+                if each.fate is Fate.MUST_KEEP:
+                    return f"Second {t_s} was sent whole, but the box holds other samples in its place, at {box_s} s"
+            else:
+                return f"The box holds samples at {box_s} s that were never sent whole"
+        lost = [t_s for t_s, each in candidates if each.fate is Fate.MUST_KEEP]
+        return f"{len(lost)} seconds from {lost[0]} s on were sent whole, and lost" if lost else None
+
+    def _mistimed(self) -> str | None:
+        """In real time, a gap must be as long as the silence was."""
+        for (sent_before, box_before), (sent_after, box_after) in pairwise(self.pairs):
+            before, after = self._observed.sent[sent_before], self._observed.sent[sent_after]
+            gap_s, silence_s = box_after - box_before - 1, after.unix - before.unix - 1
+            if gap_s and self._scenario.gapless:
+                return f"The box made up a gap of {gap_s} s at {box_before + 1} s"
+            timed = before.real_time and after.real_time and before.prompt and after.prompt
+            if timed and (gap_s or sent_after > sent_before + 1) and abs(gap_s - silence_s) > GAP_TOLERANCE_S:
+                return f"A silence of {silence_s:.1f} s at {box_before + 1} s is recorded as {gap_s} s"
+        return None
+
+
+def export_differs(observed: Observed, exported: str) -> str | None:
+    """What reached the disk must be what the screen had."""
+    rows = list(csv.DictReader(io.StringIO(exported)))
+    for name in CHANNELS:
+        live = observed.trace[name]
+        if [float(row[name] or 0) for row in rows[: len(live)]] != live:
+            return f"The exported {name} is not what the screen showed ({len(rows)} rows for {len(live)} samples)"
+    return None
