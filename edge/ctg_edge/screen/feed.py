@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from ctg_edge.findings import Event, Minute
 from ctg_edge.state import Alarm, Case, Entry, Remark, State
-from ctg_edge.store.packing import Kind
-from ctg_edge.store.packing import _json as to_json
+from ctg_edge.store.packing import Kind, to_json
 from ctg_edge.trace import Second
 
 TRACE_S = 12 * 3600

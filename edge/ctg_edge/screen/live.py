@@ -18,6 +18,7 @@ LOOK_EVERY_S = 0.1
 """The server looks for news, because waking it would cost the loop a system call and its hold on the interpreter."""
 
 SEND_TIMEOUT_S = 5.0
+PING_EVERY_S = 20
 MAX_MESSAGE_S = 600
 MAX_MESSAGE_ENTRIES = 200
 
@@ -61,7 +62,9 @@ class Viewers:
     async def serve(self, request: web.Request, local: bool) -> web.WebSocketResponse:
         if list(self._local.values()).count(local) >= MAX_VIEWERS:
             raise web.HTTPServiceUnavailable(text=f"there are already {MAX_VIEWERS} viewers")
-        socket = web.WebSocketResponse(protocols=[PROTOCOL], compress=False, max_msg_size=128, timeout=1, heartbeat=20)
+        socket = web.WebSocketResponse(
+            protocols=[PROTOCOL], compress=False, max_msg_size=128, timeout=1, heartbeat=PING_EVERY_S
+        )
         news = asyncio.Event()
         self._local[news] = local
         try:
