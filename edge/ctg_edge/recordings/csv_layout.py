@@ -58,22 +58,28 @@ def _is_numbers(cells: Sequence[str]) -> bool:
 
 
 def _named_header(lines: Sequence[str], chosen: Mapping[str, str]) -> tuple[str, list[str], int] | None:
-    """The line that names the most columns. A title may name some too, but it has no samples under it."""
+    """The line that names the most columns. A title may name one too, so of two equals the later wins."""
     wanted = {plain(name): role for role, name in chosen.items() if not name.isdigit()}
     best: tuple[str, list[str], int] | None = None
     most = 0
+    has_numbers = False
     for index, line in enumerate(lines):
         if best and _is_numbers(_split(line, best[0])):
-            break
+            if most > 1:
+                break
+            has_numbers = True
         for separator in _SEPARATORS:
             names = _split(line.lstrip("#%"), separator)
             roles = {wanted.get(plain(name)) or role_of(name) for name in names} - {None}
             # Spaces also part the words of a name or a title, so they separate only where nothing else does.
             if separator == " " and any(other in line for other in _SEPARATORS[:-1]):
                 continue
-            better = len(roles) > most or (len(roles) == most and best is not None and best[2] <= index)
+            better = len(roles) > most or (
+                len(roles) == most and best is not None and best[2] <= index and not has_numbers
+            )
             if better and roles & {"fhr1", "fhr2"} and not _is_numbers(names):
                 best, most = (separator, names, index + 1), len(roles)
+                has_numbers = False
     return best
 
 

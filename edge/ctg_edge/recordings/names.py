@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from ctg_edge.recordings.limits import Unreadable
 
 _FETAL = r"(fhr|hr|fcf|rcf|fhf|fh|us|f(o?etal|o?etus)(heartrate|heart|hr|rate)?|heartrate)"
-_UNIT = r"(bpm|1min|beatsmin|beatsperminute|mmhg|kpa|nd|au|nu|units?|percent)?"
+_UNIT = r"(value|signal|raw|ext|int)?(bpm|1min|beatsmin|beatsperminute|mmhg|kpa|nd|au|nu|units?)?"
 _TIME_UNIT = r"(in)?(ms|msec|milliseconds?|s|secs?|seconds?|min|mins|minutes?|h|hours?|utc|local|(hh)?mmss\w*)"
 _NAMES = {
     "fhr1": rf"({_FETAL}(0?1|a)?|twin(1|a)){_UNIT}",

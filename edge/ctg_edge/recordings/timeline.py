@@ -34,7 +34,7 @@ def unit_in(label: str) -> TimeUnit | None:
     key = plain(label)
     for unit, pattern in _UNIT_NAMES.items():
         if re.fullmatch(rf"(t|.*time|timestamp|elapsed|offset|zeit|temps|tiempo|tempo|tijd|cas)?(in)?({pattern})", key):
-            return None if key in ("times", "timestamps", "ts") else unit
+            return None if label.lower() in ("times", "timestamps", "ts") else unit
     return None
 
 
@@ -107,8 +107,7 @@ def _place(times_s: Signal, firsts: NDArray[np.intp], step_s: float, period_s: f
         _spread(times_s, firsts, step_s if coarse else period_s, period_s)
     to_slot = np.ceil if period_s < 1 / SAMPLE_HZ else np.rint
     slots = to_slot((times_s - times_s[0]) * SAMPLE_HZ - 1e-3).astype(np.intp)
-    own = int(np.ceil(period_s * SAMPLE_HZ - 1e-3))
-    ends = slots + own
+    ends = to_slot((times_s - times_s[0] + period_s) * SAMPLE_HZ - 1e-3).astype(np.intp)
     unbroken = np.diff(times_s) <= _JUMP * period_s
     ends[:-1][unbroken] = slots[1:][unbroken]
     grid = np.arange(ends[-1])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ctg_edge.report.subject import Subject
 from ctg_edge.state import Priority
-from ctg_edge.store.wording import duration
+from ctg_edge.store.wording import alarm_text, duration
 
 Fact = tuple[str, str]
 
@@ -21,6 +21,8 @@ def about_recording(subject: Subject) -> list[Fact]:
     contractions = sum(event.kind == "contraction" for event in subject.events)
     priorities = Counter(alarm.priority for alarm in subject.alarms)
     alarms = [f"{priorities[priority]} {priority}" for priority in reversed(Priority) if priorities[priority]]
+    most_urgent = max(priorities, key=lambda priority: priority.rank, default=None)
+    urgent = [f"{subject.time(a.start_s)} {alarm_text(a)}" for a in subject.alarms if a.priority == most_urgent]
     header = recording.header
     outcome = [f"{name} {header[key]}" for key, name in _OUTCOMES.items() if header.get(key, "NaN") != "NaN"]
     return [
@@ -29,6 +31,7 @@ def about_recording(subject: Subject) -> list[Fact]:
         ("Signal present", ", ".join(f"{name} {share:.0%}" for name, share in shares.items() if share) or "none"),
         ("Contractions", f"{contractions} found" if recording.toco.any() else "no toco signal"),
         ("Alarms", f"{', '.join(alarms)} priority" if alarms else "none"),
+        *([("Most urgent", "; ".join(urgent))] if urgent else []),
         *([("From the file", ", ".join(outcome))] if outcome else []),
     ]
 

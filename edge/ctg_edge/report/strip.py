@@ -15,7 +15,7 @@ from ctg_edge.trace import SAMPLE_HZ
 
 _FINE = "#f1cfc4"
 _BOLD = "#dc9f8c"
-_BASELINE = "#d1600a"
+_BASELINE = "#b3127a"
 _EVENT_COLOURS = {
     "acceleration": "#2e9e4f",
     "deceleration": "#e0403a",
@@ -54,6 +54,8 @@ def draw_sheet(pen: Pen, area: Panel, subject: Subject, paper: Paper) -> None:
     draw_classes(pen, classes, subject)
     draw_alarms(pen, alarms, subject)
     draw_remarks(pen, notes, rates.top, subject)
+    for name, y in (("bpm", rates.top + 3), ("toco", toco.top - 13), ("class", classes.top - 7)):
+        pen.text(area.left - 3, y, name, 7, GREY, align="right")
     _key(pen, area, subject)
 
 
@@ -143,7 +145,8 @@ def _key(pen: Pen, area: Panel, subject: Subject) -> None:
         pen.text(x + 17, y, name, 7, GREY)
         x += 29 + width_of(name, 7)
     for kind, colour in _EVENT_COLOURS.items():
-        name = "Likely false signal (maternal, doubled or halved)" if kind == "false_signal" else kind.capitalize()
+        name = "Likely false signal (F)" if kind == "false_signal" else kind.capitalize()
         pen.box(x, y - 1, x + 14, y + 6, colour, _EVENT_OPACITY * 1.5)
         pen.text(x + 17, y, name, 7, GREY)
         x += 29 + width_of(name, 7)
+    pen.text(x, y, "?  Cannot assess", 7, GREY)

@@ -34,7 +34,7 @@ def draw_summary(pen: Pen, area: Panel, subject: Subject, paper: Paper, pages: M
     width = area.width / len(columns)
     for index, (heading, rows) in enumerate(columns):
         _column(pen, area.left + index * width, area.top - 5 * mm, width - 5 * mm, heading, rows)
-    _overview(pen, replace(area, bottom=area.bottom + 16 * mm), subject, paper, pages)
+    _overview(pen, replace(area, bottom=area.bottom + 20 * mm), subject, paper, pages)
     for index, line in enumerate(wrapped(_CAUTION, _TEXT, area.width)):
         pen.text(area.left, area.bottom + _LINE * (1.3 - index), line, _TEXT, GREY)
 
@@ -54,7 +54,7 @@ def _column(pen: Pen, x: float, y: float, width: float, heading: str, rows: list
 def _overview(pen: Pen, area: Panel, subject: Subject, paper: Paper, pages: Mapping[int, int]) -> None:
     classes = replace(area, height=3.4 * mm * len(subject.fetuses))
     toco = replace(area, bottom=classes.top + 1 * mm, height=16 * mm, high=TOCO_RANGE)
-    rates = replace(area, bottom=toco.top + 2 * mm, height=50 * mm, low=paper.low_bpm, high=paper.high_bpm)
+    rates = replace(area, bottom=toco.top + 2 * mm, height=48 * mm, low=paper.low_bpm, high=paper.high_bpm)
     heading = "The whole recording"
     pen.text(area.left, rates.top + 11 * mm, heading, 11, bold=True)
     warning = "Squeezed to fit, with alarms above: judge variability and decelerations on the strip, not here."

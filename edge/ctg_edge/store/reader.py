@@ -17,7 +17,7 @@ from ctg_edge.state import Alarm, Case, Entry, Remark
 from ctg_edge.store import packing, schema
 from ctg_edge.store.packing import KINDS, MAX_RUN_S, SECOND_BYTES, Kind
 from ctg_edge.store.schema import CASE_STRIDE, Damaged, Refused
-from ctg_edge.trace import Second
+from ctg_edge.trace import SAMPLE_HZ, Second
 
 _UNDECODABLE = (ValueError, KeyError, TypeError, struct.error, zlib.error)
 _CASES = f"""
@@ -80,8 +80,8 @@ class Reader:
         """Just the samples, far faster than `seconds`. They begin at `from_s` and fill the range; gaps are 0."""
         if to_s is None:
             to_s = max((case.end_s for case in self._cases("WHERE id = ?", case_id)), default=0)
-        table = np.zeros((len(CHANNELS), max(to_s - from_s, 0), 4))
         with self._errors():
+            table = np.zeros((len(CHANNELS), max(to_s - from_s, 0), SAMPLE_HZ))
             for start_s, run in self._runs(case_id, from_s, to_s):
                 samples = np.frombuffer(run, packing.SAMPLES_DTYPE)["samples"]
                 table[:, start_s - from_s : start_s - from_s + len(samples)] = samples.swapaxes(0, 1)
@@ -163,7 +163,7 @@ class Reader:
     def _errors(self) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, OSError, Damaged, Refused) as error:
+        except (sqlite3.Error, OSError, MemoryError, Damaged, Refused) as error:
             raise InputError(f"{self._place}: cannot read the record: {error}") from error
         except _UNDECODABLE as error:
             raise InputError(f"{self._place}: the record holds a damaged row: {error}") from error

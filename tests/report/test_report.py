@@ -1,0 +1,91 @@
+"""Reports are rendered and read with Poppler, so that what is measured is what a printer would get."""
+
+import io
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from ctg_edge.cli import main
+from ctg_edge.findings import Event, Minute
+from ctg_edge.state import Alarm, Case, Priority, Remark
+from ctg_edge.trace import GAP, Channel, Second
+from tests.store.filling import opened, record
+
+pytestmark = pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs poppler-utils")
+
+PIXELS_PER_CM = 100
+CASE = Case("one", 1_700_000_040.0)
+
+
+def report(folder, *flags):
+    assert main(["report", "--data-dir", str(folder), "--out", str(folder / "report.pdf"), *flags]) == 0
+    return folder / "report.pdf"
+
+
+def pages_of(pdf):
+    text = subprocess.run(["pdftotext", "-layout", pdf, "-"], capture_output=True, check=True, encoding="utf-8").stdout
+    return [" ".join(page.split()) for page in text.split("\f")[:-1]]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cm_per_min", "bpm_per_cm"),
+    [("", 1, 20), ("--paper us", 3, 30), ("--cm-per-min 2 --page letter", 2, 20)],
+)
+def test_true_scale_and_gaps_stay_gaps(tmp_path, flags, cm_per_min, bpm_per_cm):
+    # The second channel is the page's only blue: 3 min at 100 bpm, 1 min lost, 1 min at 100, then 2 min at 160.
+    with opened(tmp_path) as store:
+        store.open_case(CASE)
+        for t_s, bpm in enumerate(np.repeat([100.0, 0.0, 100.0, 160.0], [180, 60, 60, 120])):
+            store.add_second(t_s, Second(fhr2=Channel((bpm,) * 4)) if bpm else GAP)
+    command = ["pdftoppm", "-r", str(2.54 * PIXELS_PER_CM), "-f", "2", "-l", "2", report(tmp_path, *flags.split())]
+    page = np.asarray(Image.open(io.BytesIO(subprocess.run(command, capture_output=True, check=True).stdout)), int)
+    rows, columns = np.nonzero((page[..., 2] - page[..., 0] > 80)[: 14 * PIXELS_PER_CM])
+
+    low = rows > (rows.min() + rows.max()) / 2
+    assert (rows[low].mean() - rows[~low].mean()) / PIXELS_PER_CM == pytest.approx(60 / bpm_per_cm, abs=0.02)
+    assert np.ptp(columns) / PIXELS_PER_CM == pytest.approx(7 * cm_per_min, abs=0.04)
+    assert np.diff(np.unique(columns)).max() / PIXELS_PER_CM == pytest.approx(cm_per_min, abs=0.04)
+
+
+def test_everything_is_there_and_text_stays_text(tmp_path):
+    hostile = "<b>x</b> &amp; (a) \\) Tj %s"
+    entries = [
+        *(Minute(t_s, 1, 141.0, 9.0, figo="suspicious", category="suspicious") for t_s in range(60, 1801, 60)),
+        Event("deceleration", 1, 100, 200, 230, type="late"),
+        Event("false_signal", 1, 400, 600, 610),
+        Alarm("bradycardia", "physiological", Priority.HIGH, 1, 1400, 1600, 1410, "Fetal heart rate fell"),
+        Remark(300, "note", hostile),
+        Remark(1700, "marker", "Épidurale\n\x1b" + "w" * 400 + " last word"),
+    ]
+    record(tmp_path, range(1800), entries, Case("one", CASE.started_unix, synthetic=True))
+    pages = summary, first, second, log = pages_of(report(tmp_path))
+    assert all("SYNTHETIC" in page and "Research prototype" in page for page in pages)
+    assert all(words in summary for words in ("median 141 bpm", "1 late", "1 high priority", "suspicious 30 min"))
+    assert all(words in first for words in ("late", "false signal?", hostile, "1 cm/min, 20 bpm/cm"))
+    assert all("HIGH" in page and "Fetal heart rate fell" in page for page in (first, second))
+    assert all(words in log for words in (hostile, "Épidurale", "last word", "3 min 20 s"))
+
+
+def test_a_crowd_of_notes_is_whole_in_the_log_and_empty_days_take_no_paper(tmp_path):
+    notes = [Remark(10, "note", f"note-{number}.") for number in range(60)]
+    record(tmp_path, [*range(60), *range(200_000, 200_060)], notes, CASE)
+    _, first, _, *log = pages_of(report(tmp_path))
+    assert "more notes here are in the log" in first
+    assert len(log) == 2
+    assert all(note.text in " ".join(log) for note in notes)
+
+
+def test_a_file_is_analysed(tmp_path, monkeypatch, capsys):
+    rows = (f"{t_s},{140 + t_s % 7 if t_s < 900 else 65 + t_s % 3},10\n" for t_s in range(1400))
+    (tmp_path / "fall.csv").write_text("time_s,fhr1,toco\n" + "".join(rows))
+    monkeypatch.chdir(tmp_path)
+    assert main(["report", "fall.csv"]) == 0
+    summary, strip, log = pages_of("fall.pdf")
+    assert "23 min 20 s" in summary and "SYNTHETIC" not in summary
+    assert "HIGH" in strip and "High alarm" in log
+    assert main(["report", "fall.csv"]) == main(["report", "fall.csv", "--case", "one"]) == 2
+    errors = capsys.readouterr().err
+    assert "already exists" in errors and "not both" in errors
