@@ -1,0 +1,106 @@
+"""A cohort: recordings, each with its outcome, and a list of those that cannot be used."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+from ctg_edge.errors import InputError
+from ctg_edge.recordings import ReadOptions, read_recording
+from ctg_training.outcomes import HEALTHY, Outcome, Rule, parse_outcome
+from ctg_training.outcomes_table import read_outcomes
+
+OUTCOMES_FILE = "outcomes.csv"
+_SUFFIXES = (".hea", ".fhr", ".fhrm", ".edf", ".rec", ".csv", ".tsv", ".txt")
+_NOT_RECORDINGS = (".", "SHA256SUMS", "README", "LICENSE")
+
+
+@dataclass(frozen=True)
+class Birth:
+    name: str
+    """The recording's path within the cohort's folder."""
+    path: Path
+    outcome: Outcome
+    group: str
+
+    @property
+    def adverse(self) -> bool:
+        return self.group != HEALTHY
+
+
+@dataclass(frozen=True)
+class Cohort:
+    folder: Path
+    rule: Rule
+    births: list[Birth]
+    left_out: dict[str, str]
+    """The reason for each, by name."""
+    options: ReadOptions
+
+
+def load_cohort(folder: Path, rule: Rule, table: Path | None = None, options: ReadOptions | None = None) -> Cohort:
+    """Outcomes come from `table`, else from the folder's `outcomes.csv`, else from its WFDB headers."""
+    options = options or ReadOptions()
+    if table is None and (folder / OUTCOMES_FILE).exists():
+        table = folder / OUTCOMES_FILE
+    files = {
+        path.relative_to(folder).as_posix(): path
+        for path in sorted(folder.rglob("*"))
+        if path.suffix.lower() in _SUFFIXES and not path.name.startswith(_NOT_RECORDINGS) and not _is_same(path, table)
+    }
+    if table:
+        outcomes, left_out = _from_table(files, table, options)
+    else:
+        outcomes, left_out = _from_headers(folder, files, options)
+    births = []
+    for name, outcome in sorted(outcomes.items()):
+        if group := rule.group_of(outcome):
+            births.append(Birth(name, folder / name, outcome, group))
+        else:
+            left_out[name] = rule.undecided
+    if not births:
+        name, reason = min(left_out.items())
+        raise InputError(f"{folder}: none of its {len(left_out)} recordings can be used; {name}: {reason}")
+    return Cohort(folder, rule, births, left_out, options)
+
+
+def reason_of(error: Exception, path: Path) -> str:
+    """An error's message without the path that leads it."""
+    return str(error).removeprefix(f"{path}: ")
+
+
+def _is_same(path: Path, table: Path | None) -> bool:
+    return table is not None and path.name == table.name and path.resolve() == table.resolve()
+
+
+def _from_headers(
+    folder: Path, files: dict[str, Path], options: ReadOptions
+) -> tuple[dict[str, Outcome], dict[str, str]]:
+    if not any(path.suffix.lower() == ".hea" for path in files.values()):
+        raise InputError(f"{folder}: no WFDB records and no {OUTCOMES_FILE}; name a table with --outcomes")
+    outcomes, left_out = {}, {}
+    for name, path in files.items():
+        try:
+            if path.suffix.lower() != ".hea":
+                raise ValueError("no outcome: it is not a WFDB record, and there is no outcomes table")
+            outcomes[name] = parse_outcome(read_recording(path, options).header)
+        except (InputError, ValueError) as error:
+            left_out[name] = reason_of(error, path)
+    return outcomes, left_out
+
+
+def _from_table(files: dict[str, Path], table: Path, options: ReadOptions) -> tuple[dict[str, Outcome], dict[str, str]]:
+    spellings = defaultdict(list)
+    for name in files:
+        stem = name.rpartition(".")[0]
+        for spelling in (name, stem, *([f"{stem}.dat"] if name.lower().endswith(".hea") else [])):
+            spellings[spelling.casefold()].append(name)
+    outcomes, left_out = {}, {}
+    for listed, outcome in read_outcomes(table, options.encoding).items():
+        names = [listed] if listed in files else spellings.get(listed.casefold(), [])
+        if len(names) != 1:
+            left_out[listed] = f"could be {' or '.join(names)}" if names else f"in {table.name}, but no such file"
+        elif names[0] in outcomes:
+            raise InputError(f"{table}: {names[0]} is listed twice, once as {listed}")
+        else:
+            outcomes[names[0]] = outcome
+    return outcomes, left_out | {name: f"not in {table.name}" for name in files if name not in outcomes}

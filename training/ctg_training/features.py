@@ -1,0 +1,81 @@
+"""Replays a whole cohort in parallel. Only the workers ever hold raw signals, one recording each."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import joblib
+import msgspec
+from tqdm import tqdm
+
+from ctg_edge import kernel_cache
+from ctg_edge.errors import InputError
+from ctg_edge.recordings import ReadOptions, read_recording
+from ctg_training.cohort import Cohort, reason_of
+from ctg_training.replay import Replay, cache_folder, cached_replay
+
+LOCAL_CLUSTER = "local"
+_CONNECT_S = 10
+
+
+def extract(cohort: Cohort, jobs: int = -1, dask: str | None = None) -> tuple[Cohort, list[Replay]]:
+    """The cohort less the recordings that turned out unusable, and a replay for each of its births.
+
+    `dask` is a scheduler's address, or `LOCAL_CLUSTER`. Its workers must see the recordings under the same paths.
+    """
+    kernel_cache.ensure()
+    folder = cache_folder()
+    births, replays, left_out = [], list[Replay](), dict(cohort.left_out)
+    first_with: dict[str, str] = {}
+    with _backend(dask, jobs):
+        results = joblib.Parallel(return_as="generator")(
+            joblib.delayed(_replay_file)(birth.path.absolute(), cohort.options, folder) for birth in cohort.births
+        )
+        pace_s = 0.2 if sys.stderr.isatty() else 20
+        progress = tqdm(results, "Analysing", len(cohort.births), unit="recording", mininterval=pace_s, delay=2)
+        for birth, result in zip(cohort.births, progress, strict=True):
+            if isinstance(result, str):
+                left_out[birth.name] = result
+            elif result.twins:
+                left_out[birth.name] = "twins, with one outcome"
+            elif first_with.setdefault(result.digest, birth.name) != birth.name:
+                # It could fall in a test fold while its copy is in the training fold.
+                left_out[birth.name] = f"the same signals as {first_with[result.digest]}"
+            else:
+                births.append(birth)
+                replays.append(msgspec.structs.replace(result, names=replays[0].names) if replays else result)
+    return replace(cohort, births=births, left_out=dict(sorted(left_out.items()))), replays
+
+
+def _replay_file(path: Path, options: ReadOptions, folder: Path) -> Replay | str:
+    try:
+        recording = read_recording(path, options)
+    except InputError as error:
+        return reason_of(error, path)
+    if "numba" not in sys.modules:
+        kernel_cache.prepare()
+    return cached_replay(recording, folder)
+
+
+@contextlib.contextmanager
+def _backend(dask: str | None, jobs: int) -> Iterator[None]:
+    if dask is None:
+        with joblib.parallel_config(n_jobs=jobs):
+            yield
+        return
+    try:
+        from distributed import Client
+    except ModuleNotFoundError:
+        raise InputError("--dask needs the project's `dask` extra") from None
+    try:
+        if dask == LOCAL_CLUSTER:
+            workers = joblib.effective_n_jobs(jobs)
+            client = Client(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+        else:
+            client = Client(dask, timeout=_CONNECT_S)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{dask}: no Dask scheduler answers: {error}") from None
+    with client, joblib.parallel_config("dask", n_jobs=-1):
+        yield
