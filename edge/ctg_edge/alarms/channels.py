@@ -25,13 +25,13 @@ SILENT_CAP_S = 10
 class _Lane:
     """The timers of one fetal channel."""
 
-    __slots__ = ("high", "lost", "low", "maternal", "unplugged_s", "very_low")
+    __slots__ = ("blank_s", "high", "lost", "low", "maternal", "unplugged_s", "very_low")
 
     def __init__(self) -> None:
         self.very_low, self.low, self.high = Excursion(), Excursion(), Excursion(TACHYCARDIA_RECOVERY_S)
         self.maternal = Excursion()
         self.lost = Spell()
-        self.unplugged_s = 0
+        self.unplugged_s = self.blank_s = 0
 
     def step(self, bpm: float, limits: Limits, maternal: bool, lost: bool, unplugged: bool) -> None:
         if bpm:
@@ -104,7 +104,13 @@ class ChannelWatch:
             off_one = off_two = (off_one and off_two) or second.fhr1.inoperative or second.fhr2.inoperative
             # One fetus may move between the channels, so each stands in for the other. Not if they have lately
             # disagreed: they may be twins after all, and one's dropout would pass for its recovery.
-            self._agreed_s = 0 if one and two and abs(one - two) > APART_BPM else self._agreed_s + 1
+            self._agreed_s += 1
+            if one and two and abs(one - two) > APART_BPM:
+                self._agreed_s = 0
+                for lane in self._lanes:
+                    lane.very_low.disbelieve(lane.blank_s)
+            for lane, bpm in zip(self._lanes, (one, two), strict=True):
+                lane.blank_s = 0 if bpm else lane.blank_s + 1
             if self._agreed_s >= APART_S:
                 if not one:
                     one, false_one = two, false_two

@@ -8,8 +8,8 @@ _OPENING = """\
 <!-- Generated from edge/ctg_edge/alarms/table.py by `make docs`. -->
 
 The priorities and their life cycle follow the conventions of IEC 60601-1-8; no conformity is claimed. A site must have
-a clinician check every limit and delay. [Alarm behaviour](alarm-behaviour.md) gives the life cycle, the timing rules and
-the measured alarm rates.
+a clinician check every limit and delay. [Alarm behaviour](alarm-behaviour.md) gives the life cycle, the timing rules
+and the measured alarm rates.
 
 - **Delay**: how long the condition lasts before the alarm. Where a range follows, `[alarms.delays_s]` in the
   [settings](settings.md) may set it within that range.

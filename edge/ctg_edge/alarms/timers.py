@@ -29,6 +29,10 @@ class Excursion:
         self.lasted_s = self._clock_s = 0.0
         self._beyond_s = self._within_s = 0
 
+    def disbelieve(self, blind_s: int) -> None:
+        """The last `blind_s` seconds came from another heart, and so were no signal after all."""
+        self._blind_s = max(self._blind_s, blind_s)
+
     def step(self, beyond: bool | None) -> None:
         """`beyond` is None for a second without signal."""
         if beyond is None:

@@ -1,0 +1,1 @@
+"""Speed and memory, on real labours: `make bench`."""

@@ -1,0 +1,42 @@
+"""Runs the benchmarks, and prints the tables of `docs/performance.md`."""
+
+import argparse
+import os
+import platform
+import re
+from pathlib import Path
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+from ctg_edge import kernel_cache
+from ctg_edge.errors import InputError
+from ctg_training.data import data_folder
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("--only", choices=("engine", "runtime"))
+    parser.add_argument("--data", type=Path, help="a folder of .fhrm labours")
+    args = parser.parse_args()
+    try:
+        labours = sorted(data_folder("labours", args.data).glob("*.fhrm"))
+    except InputError as error:
+        parser.error(str(error))
+    if not labours:
+        parser.error("no .fhrm files there")
+    kernel_cache.ensure()
+    from bench import engine, runtime
+
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.IGNORECASE)
+    print(f"{model[1] if model else platform.machine()}, one core; Python {platform.python_version()}\n")
+    # What is measured gets the last core to itself. The sender and the viewers get the rest.
+    cores = sorted(os.sched_getaffinity(0))
+    if args.only != "runtime":
+        os.sched_setaffinity(0, cores[-1:])
+        engine.report(labours)
+    if args.only != "engine":
+        os.sched_setaffinity(0, cores[:-1] or cores)
+        runtime.report(labours, cores[-1])
+
+
+main()

@@ -1,0 +1,169 @@
+"""The runtime's handling of patients and restarts, in this process, fed through a pseudo-terminal."""
+
+import contextlib
+import math
+import threading
+import time
+
+import pytest
+
+from ctg_edge.emulator.line import Line
+from ctg_edge.emulator.monitor import REPLAY, Monitor
+from ctg_edge.link.messages import Note
+from ctg_edge.offline import analyze
+from ctg_edge.runtime import loader, resume
+from ctg_edge.runtime.case import LONG_BREAK_S
+from ctg_edge.runtime.loop import EMPTY_CASE_S, Runtime
+from ctg_edge.settings import LinkSettings, ScreenSettings, Settings
+from ctg_edge.store.reader import Reader
+from ctg_edge.trace import Second
+from hil_tests.box import Box, wait_for
+from tests.traces import falling, recording, steady
+
+
+class Ward:
+    def __init__(self, folder):
+        self.folder = folder
+        self.line = Line()
+        self.monitor = Monitor(self.line, identity=REPLAY, speed=math.inf)
+        self.runtime = None
+
+    def start(self, wait=True):
+        settings = Settings(link=LinkSettings(port=self.line.path), screen=ScreenSettings(http="127.0.0.1:0"))
+        self.runtime = Runtime(settings, self.folder)
+        self.box = Box(self.runtime.url)
+        self.thread = threading.Thread(target=self.runtime.run)
+        self.thread.start()
+        if wait:
+            self.box.wait_for_analysis()
+
+    def stop(self):
+        self.runtime.stopping = True
+        self.thread.join()
+        self.runtime.close()
+
+    def state(self):
+        return self.box.ask("state")
+
+    def play(self, messages):
+        messages = list(messages)
+        frames = self.state()["link"]["frames"] + len(messages)
+        for message in messages:
+            self.monitor.send(message)
+        return wait_for("the frames", lambda: (state := self.state())["link"]["frames"] >= frames and state)
+
+    def command(self, name, until, **fields):
+        self.box.ask("command", {"command": name, **fields})
+        return wait_for(name, lambda: until(state := self.state()) and state)
+
+
+@pytest.fixture
+def ward(tmp_path, monkeypatch):
+    # A loaded machine may stall the sender, which must not count as a silent line here.
+    monkeypatch.setattr("ctg_edge.runtime.clock.GapClock.gaps", lambda *_: 0)
+    ward = Ward(tmp_path)
+    with contextlib.closing(ward.line):
+        yield ward
+        ward.stop()
+
+
+def seconds(rate):
+    return recording(rate).seconds()
+
+
+def high_alarms(state):
+    return [(alarm["id"], alarm["start_s"], alarm["end_s"]) for alarm in state["alarms"] if alarm["priority"] == "high"]
+
+
+def loosen_limits(ward):
+    ward.command("set_limits", lambda state: state["limits"]["low_bpm"] == 95, low_bpm=95, high_bpm=190)
+
+
+def test_a_restart_keeps_the_baseline_the_latched_alarm_and_the_limits(ward, monkeypatch):
+    ward.start()
+    ward.play(seconds(steady(60)))
+    loosen_limits(ward)
+    before = ward.play(seconds(falling(3000, 1800, 2300)))
+    assert high_alarms(before)[0][2] is not None
+    ward.stop()
+
+    now = time.time
+    monkeypatch.setattr(resume.time, "time", lambda: now() + 45)
+    ward.start()
+    after = ward.play(seconds(steady(120)))
+    assert (after["case"], after["limits"], after["audible"]) == (before["case"], before["limits"], "high")
+    assert high_alarms(after) == high_alarms(before)
+    assert after["minutes"][0]["baseline"] == pytest.approx(140, abs=2)
+    assert not after["ask_same_patient"]
+    received = ward.box.ask(f"trace?from_s=3000&to_s={after['t_s']}")["received"]
+    assert received.count(1) == 180
+    assert received.count(0) >= 45
+    record = ward.box.ask("record")
+    times = [minute["t_s"] for minute in record["minutes"]]
+    assert times == list(range(60, times[-1] + 1, 60))
+
+
+def test_a_bradycardia_keeps_its_clock_through_a_restart(ward):
+    ward.start()
+    ward.play(seconds(falling(950, 900, 10**6)))
+    ward.stop()
+    ward.start()
+    assert [alarm["id"] for alarm in ward.play(seconds(steady(35, 70, 2.0)))["alarms"]] == ["bradycardia"]
+
+
+def test_a_new_patient_inherits_nothing(ward):
+    ward.start()
+    old = ward.play(seconds(falling(1500, 900, 1400)))
+    loosen_limits(ward)
+    ward.command("new_patient", lambda state: state["case"] is None)
+    new = ward.play(seconds(steady(120, 120)))
+    assert new["case"]["id"] != old["case"]["id"]
+    assert (new["t_s"], new["alarms"], new["limits"]) == (120, [], {"low_bpm": 110, "high_bpm": 160})
+    assert new["minutes"][0]["baseline"] == pytest.approx(120, abs=3)
+
+
+def after_a_long_break(ward):
+    ward.start()
+    ward.play(seconds(steady(600)))
+    loosen_limits(ward)
+    state = ward.play([*[Second()] * LONG_BREAK_S, *seconds(steady(300, 125))])
+    assert state["ask_same_patient"]
+    assert state["limits"] == {"low_bpm": 110, "high_bpm": 160}
+    return state
+
+
+def test_after_a_long_break_the_same_patient_gets_her_limits_back(ward):
+    case = after_a_long_break(ward)["case"]
+    state = ward.command("same_patient", lambda state: not state["ask_same_patient"])
+    assert (state["case"], state["limits"]["low_bpm"]) == (case, 95)
+
+
+def test_after_a_long_break_a_new_patient_takes_her_own_trace_with_her(ward):
+    old = after_a_long_break(ward)["case"]
+    state = ward.command("new_patient", lambda state: state["case"] != old and state["analysis"] == "running")
+    assert (state["t_s"], state["limits"]["low_bpm"]) == (300, 110)
+    ward.stop()
+    assert sorted(case.end_s for case in Reader(ward.folder).cases()) == [300, 600 + LONG_BREAK_S]
+
+
+def test_an_idle_box_is_quiet_and_keeps_nothing(ward):
+    ward.start()
+    state = ward.play([Second()] * (2 * EMPTY_CASE_S + 100))
+    assert (state["standby"], state["alarms"], state["t_s"]) == (True, [], 100)
+    ward.stop()
+    assert [case.end_s for case in Reader(ward.folder).cases()] == [100]
+
+
+def test_rate_alarms_do_not_wait_for_the_engine_and_it_catches_up(ward, monkeypatch):
+    compiled, load = threading.Event(), loader.EngineLoader._load
+    monkeypatch.setattr(loader.EngineLoader, "_load", lambda self: compiled.wait() and load(self))
+    trace = recording(falling(1800, 1400, 10**6))
+    ward.start(wait=False)
+    try:
+        state = ward.play([Note("hello"), *trace.seconds()])
+        assert (state["analysis"], [alarm["id"] for alarm in state["alarms"]]) == ("starting", ["bradycardia"])
+    finally:
+        compiled.set()
+    ward.box.wait_for_analysis()
+    live = [(m["t_s"], m["baseline"], m["risk"]) for m in ward.box.ask("record")["minutes"]]
+    assert live == [(m.t_s, m.baseline, m.risk) for m in analyze(trace).minutes]
