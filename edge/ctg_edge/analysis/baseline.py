@@ -19,6 +19,8 @@ ANCHOR = 0.05
 UNLIKELY = 0.01
 """The weight of a block that is in a deceleration, or too low to be a likely baseline."""
 UNLIKELY_BPM, LIKELY_BPM = 90.0, 115.0
+HELD_UNDER_BPM = 130.0
+"""A fall to a rate above this is far more often the end of a spell of activity than a prolonged deceleration."""
 REACHES_MIN = (20, 14, 10, 7, 3)
 """The last pass is too supple for a baseline; it tells the detector what a short-sighted reader would see."""
 TAPERS = [np.linspace(1, 0, minutes * 60 // BLOCK_S, endpoint=False) ** 2 for minutes in REACHES_MIN]
@@ -33,15 +35,16 @@ class Baseline:
         self._means, self._smooth, self._calm, self._weights = np.zeros((4, BLOCKS))
         self._bins = np.zeros(BINS)
 
-    def estimate(self, rate: Floats, held: Iterable[tuple[int, int]]) -> None:
-        """`rate` is the history at 1 Hz, and `held` are spans of it to hold the baseline through."""
+    def estimate(self, rate: Floats, held: Iterable[slice]) -> None:
+        """`rate` is the history at 1 Hz, and `held` are parts of it to hold the baseline through."""
         smooth, calm, weights, level = self._smooth, self._calm, self._weights, self.supple
         block_means(rate, BLOCK_S, self._means)
         # The median of a wide, fast oscillation would otherwise slide to its crests or troughs, where it lingers.
         running_mean(self._means, 1, smooth)
         calmness(self._means, CALM_BLOCKS, CALM_BPM, calm)
-        for start, end in held:
-            calm[max(0, start // BLOCK_S) : max(0, -(-end // BLOCK_S))] *= UNLIKELY
+        for part in held:
+            span = slice(part.start // BLOCK_S, -(-part.stop // BLOCK_S))
+            calm[span][smooth[span] < HELD_UNDER_BPM] *= UNLIKELY
         np.multiply(calm, np.interp(smooth, (UNLIKELY_BPM, LIKELY_BPM), (UNLIKELY, 1)), out=weights)
         level[:] = 0
         for taper in TAPERS:
@@ -50,3 +53,6 @@ class Baseline:
             closeness(smooth, level, CLOSE_BPM, calm, weights)
             if taper is TAPERS[0]:
                 self.stiff[:] = level
+        if len(seen := np.flatnonzero(smooth)):
+            self.level[: seen[0]] = 0
+            self.level[seen[-1] :] = self.level[seen[-1]]

@@ -31,8 +31,8 @@ def contraction_of(nadir_s: float, contractions: Sequence[Event]) -> Event | Non
     return best
 
 
-def type_of(run: Run, contractions: Sequence[Event]) -> DecelerationType:
-    """Variable is the commonest type and the least alarming, so it also stands for one that is hard to tell."""
+def type_of(run: Run, contractions: Sequence[Event], earlier: Event | None) -> DecelerationType:
+    """`earlier` is the deceleration before it. Variable, the commonest type, also stands for one hard to tell."""
     length_s = run.end_s - run.start_s
     if run.seen_s < length_s / 2 and run.seen_s <= PROLONGED_S:
         return "variable"
@@ -42,6 +42,8 @@ def type_of(run: Run, contractions: Sequence[Event]) -> DecelerationType:
     if contraction is None:
         toco_works = any(abs(other.end_s - run.peak_s) < TOCO_WORKS_S for other in contractions)
         return "late" if not toco_works and min(run.onset_s, run.recovery_s) >= SLOW_S else "variable"
+    if earlier and earlier.type == "variable" and contraction_of(earlier.peak_s or 0.0, contractions) is contraction:
+        return "variable"  # its second lobe
     lag_s, delay_s = run.peak_s - (contraction.peak_s or 0.0), run.start_s - contraction.start_s
     if lag_s <= LAG_S:
         in_step = lag_s >= -LAG_S and run.onset_s >= GRADUAL_S

@@ -1,5 +1,6 @@
 """Finds accelerations and decelerations with hindsight: rules propose them, and a model judges the doubtful ones."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ctg_edge.analysis.baseline import BLOCK_S, Baseline
 from ctg_edge.analysis.contracts import Model
 from ctg_edge.analysis.history import HISTORY_S
+from ctg_edge.analysis.ledger import LATEST_S
 from ctg_edge.dsp.blocks import running_mean
 from ctg_edge.dsp.jit import Floats, Floats32
 from ctg_edge.dsp.runs import OUTLINE, SURVEY, find_runs, outline, survey
@@ -18,7 +20,8 @@ LEAST_BPM = 12.0
 LEAST_AREA_BPM_S = {1: 250.0, -1: 400.0}
 """What the rules ask of an acceleration and of a deceleration, without a model."""
 PLAIN_TIMES_SPREAD = 4.0
-PLAIN_AREA_BPM_S = 2400.0
+PLAIN_BPM, PLAIN_AREA_BPM_S = 30.0, 1200.0
+"""An event is plain if it stands this far out of the spread around it, or is this high or this large."""
 SWING_S, SWING_SHARE = 40, 0.2
 MOST_RUNS = HISTORY_S // SHORTEST_S
 
@@ -64,36 +67,49 @@ class Run(NamedTuple):
 
 
 class Detector:
-    """`runs` and `features` describe every proposal of the latest call, for training."""
+    """`runs` and `inputs` describe every proposal of the latest call, for training."""
 
     def __init__(self, model: Model | None) -> None:
         self._model = model if model and model.features == FEATURES else None
         self.runs: list[Run] = []
-        self.features: Floats32 = np.zeros((0, len(FEATURES)), np.float32)
-        self._smooth_5s, self._smooth_15s = np.zeros((2, HISTORY_S))
+        self._measures: Floats32 = np.zeros((0, len(FEATURES)), np.float32)
+        self._smooth_5s, self._smooth_15s, self._joined = np.zeros((3, HISTORY_S))
         self._spans = np.zeros((MOST_RUNS, 2), np.int64)
         self._outlines = np.zeros((2 * MOST_RUNS, len(OUTLINE)))
         self._surveys = np.zeros((len(VIEWS), 2 * MOST_RUNS, len(SURVEY)))
 
-    def detect(self, rate: Floats, level: Floats, baseline: Baseline, t_s: int, back_s: int) -> list[tuple[Run, bool]]:
-        """The runs that ended within `back_s`, in order, each with whether it is an event."""
-        self._propose(rate, level, baseline, t_s, back_s)
+    @property
+    def inputs(self) -> Floats32:
+        """The FEATURES as the model takes them. arcsinh tames the long tails of heights and lengths."""
+        return np.arcsinh(self._measures)
+
+    def detect(
+        self, rate: Floats, level: Floats, baseline: Baseline, whole: Iterable[slice], t_s: int
+    ) -> list[tuple[Run, bool]]:
+        """The runs that ended within LATEST_S, in order, each with whether it is an event.
+
+        `rate` and `level` are the history at 1 Hz. No deceleration is cut in two inside the `whole` parts of it.
+        """
+        running_mean(rate, 2, self._smooth_5s)
+        running_mean(rate, 7, self._smooth_15s)
+        self._joined[:] = self._smooth_5s
+        for part in whole:
+            np.minimum(self._joined[part], np.maximum(level[part] - PLAIN_BPM, 1), out=self._joined[part])
+        self._propose(rate, level, baseline, t_s)
         if not self.runs:
             return []
         likely: list[bool | None] = [None] * len(self.runs)
         if self._model:
-            likely = (self._model.predict(self.features)[:, -1] > self._model.parameters["threshold"]).tolist()
-        verdicts = map(_is_event, self.runs, self.features[:, _JUDGED_BY].tolist(), likely)
+            likely = (self._model.predict(self.inputs)[:, -1] > self._model.parameters["threshold"]).tolist()
+        verdicts = map(_is_event, self.runs, self._measures[:, _JUDGED_BY].tolist(), likely)
         return sorted(zip(self.runs, verdicts, strict=True))
 
-    def _propose(self, rate: Floats, level: Floats, baseline: Baseline, t_s: int, back_s: int) -> None:
-        running_mean(rate, 2, self._smooth_5s)
-        running_mean(rate, 7, self._smooth_15s)
+    def _propose(self, rate: Floats, level: Floats, baseline: Baseline, t_s: int) -> None:
         rates = {"1s": rate, "15s": self._smooth_15s}
         levels = {"level": level, "stiff": baseline.stiff.repeat(BLOCK_S), "supple": baseline.supple.repeat(BLOCK_S)}
         found: list[tuple[int, int, int]] = []
         for sign in (1.0, -1.0):
-            count = find_runs(self._smooth_5s, level, sign, HISTORY_S - back_s, self._spans)
+            count = find_runs(self._joined, level, sign, HISTORY_S - LATEST_S, self._spans)
             if not count:
                 continue
             spans, first = self._spans[:count], len(found)
@@ -111,10 +127,10 @@ class Detector:
             self.runs.append(run)
             place = (peak - start) / (end - start)
             rows.append((sign, level.item(start), end - start, height, place, onset_s, recovery_s, clearance))
-        self.features = np.empty((count, len(FEATURES)), np.float32)
+        self._measures = np.empty((count, len(FEATURES)), np.float32)
         if count:
-            self.features[:, : -len(_CHOSEN)] = rows
-            self.features[:, -len(_CHOSEN) :] = self._surveys[:, :count].swapaxes(0, 1).reshape(count, -1)[:, _COLUMNS]
+            self._measures[:, : -len(_CHOSEN)] = rows
+            self._measures[:, -len(_CHOSEN) :] = self._surveys[:, :count].swapaxes(0, 1).reshape(count, -1)[:, _COLUMNS]
 
 
 def _is_event(run: Run, measures: list[float], likely: bool | None) -> bool:
@@ -124,9 +140,9 @@ def _is_event(run: Run, measures: list[float], likely: bool | None) -> bool:
     swings = length_s < SWING_S and min(alike, opposite) > SWING_SHARE
     if length_s < SHORTEST_S or peak < LEAST_BPM or clearance < LEAST_BPM / 2 or swings:
         return False
-    if lasting_peak >= HEIGHT_BPM and clearance >= HEIGHT_BPM:
-        if run.height_bpm >= PLAIN_TIMES_SPREAD * spread or (run.sign < 0 and area >= PLAIN_AREA_BPM_S):
-            return True
+    plain = run.height_bpm >= PLAIN_TIMES_SPREAD * spread or lasting_peak >= PLAIN_BPM or area >= PLAIN_AREA_BPM_S
+    if plain and min(lasting_peak, clearance) >= HEIGHT_BPM:
+        return True
     if likely is None:
         return peak >= HEIGHT_BPM and area >= LEAST_AREA_BPM_S[run.sign]
     return likely

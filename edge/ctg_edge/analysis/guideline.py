@@ -12,7 +12,7 @@ HIGH_BPM = 160.0
 LEAST_SHARE = 0.5
 RECENT_S, LEAST_RECENT_S = 120, 15
 LEAST_BASELINE_S = 120
-LOW_RATE_S = 45
+LOW_RATE_S = 120
 
 FIGO_SINGLE_S = 300
 FIGO_REDUCED_MIN, FIGO_INCREASED_MIN, FIGO_SINUSOIDAL_MIN = 50, 30, 30
@@ -62,7 +62,7 @@ def _conclude(patterns: Patterns, signs: _Signs) -> tuple[Grade, tuple[str, ...]
         return "pathological", reasons
     if doubt and not _is_low_now(patterns):
         return "cannot assess", doubt
-    if signs.suspicious:
+    if signs.suspicious or doubt:
         return "suspicious", reasons
     return "normal", (
         f"Baseline {findings.baseline_bpm:.0f} bpm",
@@ -83,14 +83,13 @@ def _doubt(patterns: Patterns) -> tuple[str, ...]:
 
 
 def _is_low_now(patterns: Patterns) -> bool:
-    findings, falling = patterns.findings, patterns.falling
+    """Under 100 bpm, and for longer than an ordinary variable deceleration; sooner, if no baseline was ever seen."""
+    findings = patterns.findings
     if patterns.signal_s(RECENT_S) < LEAST_RECENT_S:
         return False
-    return (
-        findings.deceleration_s > PROLONGED_S
-        or (findings.baseline_bpm or LOW_BPM) < LOW_BPM
-        or (findings.baseline_bpm is None and falling.confirmed and falling.lasted_s >= LOW_RATE_S)
-    )
+    if findings.deceleration_s >= (LOW_RATE_S if findings.baseline_bpm else 1):
+        return patterns.falling.rate_bpm < LOW_BPM
+    return (findings.baseline_bpm or LOW_BPM) < LOW_BPM
 
 
 def _longest_deceleration_s(patterns: Patterns) -> int:
@@ -144,7 +143,7 @@ def _figo(patterns: Patterns) -> _Signs:
         signs.suspicious.append(_for("Repetitive decelerations", findings.repetitive_decelerations_s))
 
     longest_s = _longest_deceleration_s(patterns)
-    if longest_s > PROLONGED_S or (baseline is None and findings.deceleration_s):
+    if longest_s > PROLONGED_S or (findings.deceleration_s and _is_low_now(patterns)):
         what = f"Rate under {LOW_BPM:.0f} bpm" if baseline is None else "One deceleration"
         (signs.acute if longest_s > FIGO_SINGLE_S else signs.suspicious).append(_for(what, longest_s))
     if findings.deceleration_s > PROLONGED_S:
@@ -176,7 +175,7 @@ def _nichd(patterns: Patterns) -> _Signs:
     pairing, since_s = patterns.pairing, patterns.history.t_s - JUDGE_S
     recent = [event for event, _ in pairing.decelerations if event.end_s > since_s and event.type != "early"]
     longest_s = max([_longest_deceleration_s(patterns), *(int(event.end_s - event.start_s) for event in recent)])
-    if longest_s >= NICHD_PROLONGED_S or (baseline is None and findings.deceleration_s):
+    if longest_s >= NICHD_PROLONGED_S or (findings.deceleration_s and _is_low_now(patterns)):
         signs.suspicious.append(_for("Prolonged deceleration" if baseline else "Low rate", longest_s))
     if pairing.series(_is_late_or_variable, at_least_half=True):
         recurrent = "Recurrent late or variable decelerations"

@@ -26,6 +26,13 @@ def minute_widths(rate: Floats) -> list[float | None]:
     return [None if width < 0 else width for width in widths.tolist()]
 
 
+def are_saltatory(rate: Floats) -> list[bool | None]:
+    """For each minute, whether the band is over INCREASED_BPM. Its halves are averaged, so one lurch is not enough."""
+    halves = np.empty(len(rate) // 30)
+    block_widths(rate, 30, LEAST_S // 2, halves)
+    return [None if min(pair) < 0 else sum(pair) / 2 > INCREASED_BPM for pair in halves.reshape(-1, 2).tolist()]
+
+
 def is_sinusoidal(fhr: Floats, measured: Floats) -> bool | None:
     """Whether one sine wave explains SINE_SHARE of the variance of the last SINE_S. None on too little signal.
 

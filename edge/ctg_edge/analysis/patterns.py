@@ -18,10 +18,10 @@ from ctg_edge.analysis.deceleration_types import PROLONGED_S, type_of
 from ctg_edge.analysis.detector import Detector, Run
 from ctg_edge.analysis.history import ACCELERATION, BASELINE, DECELERATION, HISTORY_S, MEASURED, History
 from ctg_edge.analysis.ledger import LATEST_S, Ledger
-from ctg_edge.analysis.oscillation import INCREASED_BPM, REDUCED_BPM, SINE_S, is_sinusoidal, minute_widths
+from ctg_edge.analysis.oscillation import REDUCED_BPM, SINE_S, are_saltatory, is_sinusoidal, minute_widths
 from ctg_edge.analysis.repetition import Pairing, Series, pair
 from ctg_edge.analysis.spells import Spell
-from ctg_edge.analysis.under_way import LOW_BPM, NORMAL_BPM, Excursion
+from ctg_edge.analysis.under_way import LOW_BPM, NORMAL_BPM, UNSEEN_S, Excursion
 from ctg_edge.dsp.blocks import block_means
 from ctg_edge.findings import Event, EventKind, Findings, Reading
 from ctg_edge.trace import SAMPLE_HZ
@@ -35,7 +35,10 @@ LEAST_SIGNAL_S, TRUSTED_SIGNAL_S = 30, 300
 """In LOOK_BACK_S: for any baseline, and for one that a rate in the normal range can be a deceleration from."""
 HOLD_S = 120
 """The baseline is held through decelerations longer than this. It holds through shorter ones by itself."""
+SINGLE_S = 300
+"""A deceleration that was followed for longer than this is one event, even if it touched the baseline."""
 RISE_BPM, RISEN_BPM = 10.0, 125.0
+"""Above RISEN_BPM, the reference for a deceleration rises by no more than RISE_BPM in LOOK_BACK_S."""
 SKIRT_S = 10
 """So much on either side of an event is left out of the variability."""
 SHALLOW_BPM = 10.0
@@ -78,12 +81,12 @@ class Patterns:
             if t_s % 60 == 0:
                 final = self._review(WAIT_S)
                 self._judge_minute()
-        if falling.active and falling.confirmed:
+        if falling.confirmed:
             findings.deceleration_s, findings.deceleration_depth_bpm = falling.lasted_s, falling.depth_bpm
             self._show(falling)
         else:
             findings.deceleration_s, findings.deceleration_depth_bpm = 0, 0.0
-            if rising.active and rising.confirmed:
+            if rising.confirmed:
                 self._show(rising)
         return final
 
@@ -115,6 +118,8 @@ class Patterns:
     def _show(self, excursion: Excursion) -> None:
         """List the event under way as provisional."""
         history, falls = self.history, excursion.sign < 0
+        if excursion.end_s < history.t_s - UNSEEN_S:
+            return
         kind: EventKind = "deceleration" if falls else "acceleration"
         start_s, end_s = float(excursion.start_s), float(excursion.end_s)
         event = Event(
@@ -128,17 +133,16 @@ class Patterns:
         )
         self._ledger.show(event)
         offset = history.label.end - history.t_s
-        history.label.data[offset + excursion.start_s : offset + excursion.end_s] = (
-            DECELERATION if falls else ACCELERATION
-        )
+        first = max(0, offset + excursion.start_s)
+        history.label.data[first : offset + excursion.end_s] = DECELERATION if falls else ACCELERATION
 
     def _review(self, wait_s: int) -> tuple[Event, ...]:
         history, rate = self.history, self.rate
         block_means(history.fhr.last(HISTORY_S * SAMPLE_HZ), SAMPLE_HZ, rate)
         self._revise_baseline()
-        judged = self.detector.detect(rate, history.baseline.last(HISTORY_S), self._baseline, history.t_s, LATEST_S)
-        events = [event for run, is_event in judged if (event := self._event(run, is_event))]
-        final = self._ledger.revise(events, history.t_s, wait_s)
+        whole = self._decelerations_over(SINGLE_S, SINGLE_S)
+        judged = self.detector.detect(rate, history.baseline.last(HISTORY_S), self._baseline, whole, history.t_s)
+        final = self._ledger.revise(self._events(judged), history.t_s, wait_s)
 
         origin_s = history.t_s - HISTORY_S
         label = history.label.last(HISTORY_S)
@@ -149,13 +153,17 @@ class Patterns:
                 label[span] = DECELERATION if event.type else ACCELERATION
         return final
 
+    def _decelerations_over(self, ended_s: int, under_way_s: int) -> list[slice]:
+        """Where in the history the live decelerations lie that lasted, or have lasted so far, longer than this."""
+        falling, origin_s = self.falling, self.history.t_s - HISTORY_S
+        spans = [(span.start_s, span.end_s) for span in falling.past if span.lasted_s > ended_s]
+        if falling.confirmed and falling.lasted_s > under_way_s:
+            spans.append((falling.start_s, falling.end_s))
+        return [slice(max(0, start_s - origin_s), end_s - origin_s) for start_s, end_s in spans if end_s > origin_s]
+
     def _revise_baseline(self) -> None:
-        history, falling = self.history, self.falling
-        origin_s = history.t_s - HISTORY_S
-        held = [(span.start_s, span.end_s) for span in falling.past if span.lasted_s > HOLD_S]
-        if falling.confirmed:
-            held.append((falling.start_s, history.t_s))
-        self._baseline.estimate(self.rate, [(start_s - origin_s, end_s - origin_s) for start_s, end_s in held])
+        history, findings, falling = self.history, self.findings, self.falling
+        self._baseline.estimate(self.rate, self._decelerations_over(HOLD_S, 0))
         baseline = history.baseline.last(HISTORY_S)
         revised_s = min(REVISE_S, history.t_s - history.start_s)
         baseline[HISTORY_S - revised_s :] = self._baseline.level.repeat(BLOCK_S)[HISTORY_S - revised_s :]
@@ -166,7 +174,7 @@ class Patterns:
             # The case began in a bradycardia, which may yet prove to be a deceleration.
             level = 0.0
         self._baseline_bpm = self._rising.reference_bpm = level
-        self.findings.baseline_bpm = round(level, 1) or None
+        findings.baseline_bpm = round(level, 1) if level and findings.signal_share else None
         if not level:
             falling.reference_bpm, falling.bound_bpm = NORMAL_BPM, LOW_BPM
             return
@@ -175,17 +183,21 @@ class Patterns:
         falling.reference_bpm = min(level, max(RISEN_BPM, earlier + RISE_BPM))
         falling.bound_bpm = 0.0 if signal_s >= TRUSTED_SIGNAL_S else NORMAL_BPM
 
-    def _event(self, run: Run, is_event: bool) -> Event | None:
-        shallow = run.sign < 0 and run.height_bpm >= SHALLOW_BPM and self.findings.reduced_variability_s
-        if not is_event and not shallow:
-            return None
-        type_ = type_of(run, self.history.uterus.contractions) if run.sign < 0 else None
-        if not is_event and type_ != "late":
-            return None
-        kind: EventKind = "deceleration" if type_ else "acceleration"
-        return Event(
-            kind, self.history.fetus, run.start_s, run.end_s, None, run.peak_s, round(run.height_bpm, 1), type_
-        )
+    def _events(self, judged: list[tuple[Run, bool]]) -> list[Event]:
+        history, events = self.history, []
+        earlier = next((event for event in reversed(history.events) if event.known_s and event.type), None)
+        for run, is_event in judged:
+            # FIGO counts a shallow late deceleration where the variability is reduced.
+            shallow = run.sign < 0 and run.height_bpm >= SHALLOW_BPM and self.findings.reduced_variability_s
+            if not (is_event or shallow):
+                continue
+            type_ = type_of(run, history.uterus.contractions, earlier) if run.sign < 0 else None
+            if is_event or type_ == "late":
+                kind: EventKind = "deceleration" if type_ else "acceleration"
+                height_bpm = round(run.height_bpm, 1)
+                events.append(Event(kind, history.fetus, run.start_s, run.end_s, None, run.peak_s, height_bpm, type_))
+                earlier = events[-1] if type_ else earlier
+        return events
 
     def _judge_minute(self) -> None:
         history, findings = self.history, self.findings
@@ -204,9 +216,8 @@ class Patterns:
 
         signal = self.signal_s(60) > 0
         reduced = [None if width is None else width < REDUCED_BPM for width in widths]
-        increased = [None if width is None else width > INCREASED_BPM for width in widths]
         findings.reduced_variability_s = self._reduced.update(reduced, signal)
-        findings.increased_variability_s = self._increased.update(increased, signal)
+        findings.increased_variability_s = self._increased.update(are_saltatory(quiet[-JUDGE_S:]), signal)
         measured = history.state.last(SINE_S * SAMPLE_HZ) == MEASURED
         self._sine_votes.append(is_sinusoidal(history.fhr.last(SINE_S * SAMPLE_HZ), measured.astype(np.float64)))
         findings.sinusoidal_s = self._sinusoidal.update(self._sine_votes, signal)

@@ -13,9 +13,13 @@ from ctg_edge.trace import SAMPLE_HZ
 
 WINDOW_S = 20 * 60
 LEAST_DECELERATIONS = 3
+SEEN_S = 60
+"""A contraction counts if the fetal rate is known for half of this time after its peak."""
 USUAL_CONTRACTIONS = 7
 """In WINDOW_S: assumed when the toco shows fewer than LEAST_DECELERATIONS."""
-PAUSE_S = 120
+SETTLE_S = 20
+"""The type of a deceleration is not to be trusted until it has been over for this long."""
+PAUSE_S = 180
 """A series counts as going on for this long after its latest deceleration."""
 
 
@@ -51,11 +55,12 @@ def pair(history: History) -> Pairing:
         # One whose deceleration may be yet to come says nothing so far.
         if since_s < peak_s < history.t_s - FOLLOW_S:
             at = int(peak_s - since_s) + FOLLOW_S
-            if np.count_nonzero(state[at : at + 60]) >= 30:
+            if np.count_nonzero(state[at : at + SEEN_S]) >= SEEN_S / 2:
                 seen.add(peak_s)
     decelerations = []
     for event in history.events:
-        if event.kind == "deceleration" and (nadir_s := event.peak_s or 0.0) > since_s:
+        typed = event.type == "prolonged" or (event.type and event.end_s < history.t_s - SETTLE_S)
+        if typed and (nadir_s := event.peak_s or 0.0) > since_s:
             contraction = contraction_of(nadir_s, contractions)
             own = {contraction.peak_s or 0.0} if contraction else set()
             if event.type == "prolonged":

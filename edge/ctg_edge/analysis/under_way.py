@@ -3,6 +3,7 @@
 from collections import deque
 from typing import NamedTuple
 
+from ctg_edge.analysis.baseline import HELD_UNDER_BPM
 from ctg_edge.analysis.detector import HEIGHT_BPM, SHORTEST_S
 
 NEAR_BPM = 10.0
@@ -17,6 +18,8 @@ UNSEEN_S = 20
 """Lost signal counts at once for this long..."""
 DROPOUT_S = 60
 """...and up to this long if the rate is then seen to be still away. Beyond that the count stands still."""
+TIMES_SEEN = 3
+"""Nor does it run ahead of this multiple of the time with signal."""
 SHIFT_S = 600
 """After this long the new level is the baseline, as both guidelines have it."""
 LOW_SHIFT_S = 1200
@@ -32,7 +35,10 @@ class Span(NamedTuple):
 
 
 class Excursion:
-    """An acceleration (`sign` 1) or deceleration (-1) under way, against the reference as it was at its start."""
+    """An acceleration (`sign` 1) or deceleration (-1) under way, against the reference as it was at its start.
+
+    The reference of a deceleration may still come down, as far as HELD_UNDER_BPM.
+    """
 
     def __init__(self, sign: int) -> None:
         self.sign = sign
@@ -43,9 +49,9 @@ class Excursion:
         self.start_s = self.end_s = self.peak_s = self.lasted_s = 0
         self.peak_bpm = 0.0
         self.past: deque[Span] = deque(maxlen=40)
-        """Those that have ended by recovery, oldest first."""
+        """Those that have ended, oldest first."""
         self._from_bpm = self._bound_bpm = self._back = 0.0
-        self._pending_s = self._unseen_s = self._limit_s = 0
+        self._pending_s = self._seen_s = self._unseen_s = self._limit_s = 0
         self._depths: deque[float] = deque(maxlen=DEPTH_S)
 
     @property
@@ -74,6 +80,8 @@ class Excursion:
             self._step_unseen(t_s)
             return
 
+        if self.sign < 0 and HELD_UNDER_BPM <= self.reference_bpm < self._from_bpm:
+            self._from_bpm = self.reference_bpm
         away = self.sign * (rate - self._from_bpm)
         self._depths.append(away)
         if away > self.peak_bpm:
@@ -81,13 +89,14 @@ class Excursion:
         if self._unseen_s > DROPOUT_S:
             self._pending_s = 0
         self._unseen_s = 0
+        self._seen_s += 1
         self._pending_s += 1
         back = away <= NEAR_BPM or (rate >= NORMAL_BPM and away <= BACK_SHARE * self.peak_bpm)
         if back or (self._bound_bpm and self.sign * (rate - self._bound_bpm) <= 0):
             self._back += 1 if self.lasted_s >= SHORTEST_S else BACK_S / 3
         else:
             self._back = self._back + 0.5 if away < HEIGHT_BPM < self.peak_bpm else max(0.0, self._back - 0.4)
-            self.lasted_s, self.end_s, self._pending_s = self.lasted_s + self._pending_s, t_s, 0
+            self._count(t_s, self._pending_s)
         if self._back >= BACK_S:
             self._end()
         elif t_s - self.start_s > SHIFT_S and not back:
@@ -96,10 +105,14 @@ class Excursion:
         elif self.lasted_s > 4 * SHORTEST_S and self.peak_bpm < HEIGHT_BPM:
             self.active = False
 
+    def _count(self, t_s: int, seconds: int) -> None:
+        self.lasted_s = min(self.lasted_s + seconds, UNSEEN_S + TIMES_SEEN * self._seen_s)
+        self.end_s, self._pending_s = t_s, 0
+
     def _begin(self, t_s: int) -> None:
         self.active = True
         self.start_s = self.end_s = t_s - 1
-        self.lasted_s = self._pending_s = self._unseen_s = 0
+        self.lasted_s = self._pending_s = self._seen_s = self._unseen_s = 0
         self.peak_bpm = self._back = 0.0
         self._from_bpm, self._bound_bpm = self.reference_bpm, self.bound_bpm
         self._limit_s = SHIFT_S if self.bound_bpm else LOW_SHIFT_S
@@ -108,7 +121,7 @@ class Excursion:
     def _step_unseen(self, t_s: int) -> None:
         self._unseen_s += 1
         if self._unseen_s <= UNSEEN_S and self.confirmed and not self._pending_s:
-            self.lasted_s, self.end_s = self.lasted_s + 1, t_s
+            self._count(t_s, 1)
         else:
             self._pending_s += 1
         if self._unseen_s > (SHIFT_S if self.confirmed else UNSEEN_S):
@@ -120,6 +133,8 @@ class Excursion:
         self.active = False
 
     def _shift(self) -> None:
-        self.reference_bpm = self.rate_bpm
-        self.bound_bpm = 0.0
+        """The new level is the baseline. A fall to a low one was a deceleration all the same."""
+        self.reference_bpm, self.bound_bpm = self.rate_bpm, 0.0
+        if self.rate_bpm < LOW_BPM:
+            self._end()
         self.active = False

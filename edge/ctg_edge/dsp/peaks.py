@@ -4,6 +4,19 @@ from ctg_edge.dsp.jit import Floats, Ints, kernel
 
 FOOT = 0.15
 """A hump starts and ends at this share of its height above the trough on that side."""
+CROWN = 0.1
+"""Its peak is the middle of this top share of it, which may be flat."""
+
+
+@kernel
+def hold_dropouts(series: Floats, least: float, longest: int) -> None:
+    """Where the series drops to 0 straight from `least` or more, carry that value on for up to `longest` samples."""
+    held = 0
+    for i in range(1, len(series)):
+        if series[i] > 0:
+            held = 0
+        elif series[i - 1] >= least and held < longest:
+            series[i], held = series[i - 1], held + 1
 
 
 @kernel
@@ -45,4 +58,9 @@ def find_humps(series: Floats, first: int, prominence: float, reach: int, found:
             else:
                 heights[hump] = min(heights[hump], rise)
             found[hump, 2 * side] = i
+        total, samples = 0, 0
+        for i in range(found[hump, 0], found[hump, 2]):
+            if series[i] >= series[peak] - CROWN * heights[hump]:
+                total, samples = total + i, samples + 1
+        found[hump, 1] = (total + samples // 2) // samples if samples else peak
     return count

@@ -1,0 +1,1 @@
+"""Trains and scores the detector of accelerations and decelerations, on the FHRMA experts' consensus."""
