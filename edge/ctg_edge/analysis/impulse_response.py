@@ -1,4 +1,4 @@
-"""How each band of variability answers a contraction: the response from uterine pressure (Warrick and Hamilton 2013)."""
+"""The impulse response from uterine pressure to each band of variability (Warrick and Hamilton 2013)."""
 
 from typing import ClassVar
 
@@ -20,14 +20,20 @@ LEAD_S = 5 * 60
 """Pressure from before the epoch, so that the model is not at rest when the epoch begins."""
 FLAT_S = 30
 """Toco that is 0 for this long is missing. Shorter runs are bridged."""
-WAKE_S = 30
-"""How long after missing toco the bands are left out too."""
+WAKE_S = 90
+"""How long after missing toco the bands are left out too, since they may answer a contraction that went unseen."""
+LEAST_MEASURED = 0.7
+"""A minute with less than this share measured is too lopsided to be timed by its centre."""
 LEAST_PRESSURE_SD = 1.0
 """Steadier toco than this holds no contraction to respond to."""
 
 _OUTPUTS, _LEAD = EPOCH_S // STEP_S, LEAD_S // STEP_S
 _CURVES = dict.fromkeys(f"{band}_response" for band in BANDS)
 _SCALARS = tuple(f"{band}_{key}" for band in BANDS for key in ("delay_s", "gain", "vaf"))
+
+
+def band_identifier() -> Identifier:
+    return Identifier(_OUTPUTS, _LEAD, (DELAYS_S[0] // STEP_S, DELAYS_S[1] // STEP_S), BLOCK_ROWS)
 
 
 class ImpulseResponse:
@@ -37,7 +43,7 @@ class ImpulseResponse:
 
     def __init__(self, history: History, bands: Bands) -> None:
         self._history, self._bands = history, bands
-        self._identifier = Identifier(_OUTPUTS, _LEAD, (DELAYS_S[0] // STEP_S, DELAYS_S[1] // STEP_S), BLOCK_ROWS)
+        self._identifier = band_identifier()
         self._blank: Reading = {**dict.fromkeys((*_SCALARS, "block_rows")), **_CURVES, "missing": 1.0}
         self._latest = self._blank
 
@@ -58,7 +64,8 @@ class ImpulseResponse:
         pressure, unknown = self._pressure(length)
         later_s = (length - _LEAD - _OUTPUTS) * STEP_S
         series = self._bands.series(EPOCH_S + later_s)[STEP_S - 1 : EPOCH_S : STEP_S].T.copy()
-        return pressure, series[:-1], series[-1] * ~unknown[_LEAD : _LEAD + _OUTPUTS]
+        measured = series[-1]
+        return pressure, series[:-1], measured * (measured >= LEAST_MEASURED) * ~unknown[_LEAD : _LEAD + _OUTPUTS]
 
     def _identify(self) -> Reading:
         pressure, bands, usable = self.signals()

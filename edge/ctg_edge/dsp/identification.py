@@ -7,7 +7,7 @@ import numpy as np
 
 from ctg_edge.dsp.jit import Floats
 from ctg_edge.dsp.linalg import dot
-from ctg_edge.dsp.second_order import KNOWN, OUTPUT, RAMP, SHAPE, TERMS, refine, respond, search_delay
+from ctg_edge.dsp.second_order import KNOWN, NEGATIVE_RESIDUAL, OUTPUT, RAMP, TERMS, refine, respond, search_delay
 from ctg_edge.dsp.subspace import Subspace
 
 LAGS = (1.0, 40.0)
@@ -66,9 +66,13 @@ class Identifier:
         if not (poles := self._subspace.poles(aligned, terms[OUTPUT], terms[KNOWN])):
             return None
         a1, a2, block_rows = poles
-        self._place_poles(a1, a2, shape)
-        search_delay(inputs, lead, terms, self._bounds, shape, self._work)
-        vaf, gain = refine(inputs, lead, terms, self._bounds, shape, self._work, self._squares)
+        starts = [shape]
+        if (start := self._shape_of(a1, a2)) is not None:
+            search_delay(inputs, lead, terms, self._bounds, start, self._work)
+            starts.append(start)
+        # Noise can put the subspace's poles beside a poor local optimum, so the neutral start competes with them.
+        fits = [(*refine(inputs, lead, terms, self._bounds, s, self._work, self._squares), s) for s in starts]
+        vaf, gain, shape = min(fits, key=lambda fit: (1 - fit[0]) / (1 if fit[1] > 0 else NEGATIVE_RESIDUAL))
 
         response = np.zeros_like(self._impulse)
         respond(self._impulse, shape, response)
@@ -78,9 +82,10 @@ class Identifier:
         known, ramp = self._terms[KNOWN], self._terms[RAMP]
         return known * (values - dot(known, values) / dot(known, known)) - dot(ramp, values) / dot(ramp, ramp) * ramp
 
-    def _place_poles(self, a1: float, a2: float, shape: Floats) -> None:
-        """Write 1 + a1/z + a2/z^2 as a multiple of 1 + p D + q D^2, within bounds. Unstable poles are ignored."""
+    def _shape_of(self, a1: float, a2: float) -> Floats | None:
+        """Write 1 + a1/z + a2/z^2 as a multiple of 1 + p D + q D^2, within bounds. None if p is not positive."""
         level = 1 + a1 + a2
-        if level > 0 and (lag := -(a1 + 2 * a2) / level) > 0:
-            shape[1:SHAPE] = math.log(lag), math.log(max(a2 / level / lag**2, NO_VARIANCE))
-            np.clip(shape, self._bounds[:, 0], self._bounds[:, 1], out=shape)
+        if not (level > 0 and (lag := -(a1 + 2 * a2) / level) > 0):
+            return None
+        shape = np.array([0.0, math.log(lag), math.log(max(a2 / level / lag**2, NO_VARIANCE))])
+        return shape.clip(self._bounds[:, 0], self._bounds[:, 1])

@@ -46,7 +46,7 @@ def dot(first: Floats, second: Floats) -> float:
 
 @kernel
 def leading_pair(matrix: Floats, size: int, vectors: Floats) -> None:
-    """An orthonormal basis of the two leading eigenvectors of a symmetric semi-definite matrix, by orthogonal iteration.
+    """An orthonormal basis for the two leading eigenvectors of a semi-definite matrix, by orthogonal iteration.
 
     It is left in the first two of the four rows of `vectors`. A direction that the matrix lacks is zeros.
     """

@@ -104,7 +104,7 @@ def _solve(gram: Floats, held: int, factor: Floats, step: Floats) -> tuple[float
             factor[i, j] = gram[i, j]
     for k in range(SHAPE):
         factor[SLOPES + k, SLOPES + k] *= 0.0 if held >> k & 1 else 1.0 + DAMPING
-    cholesky(factor, OUTPUT, TERMS)
+    cholesky(factor, len(factor) - 1, len(factor))
     explained = factor[RESPONSE, OUTPUT]
     gain = explained / factor[RESPONSE, RESPONSE] if explained != 0.0 else 0.0
     for k in range(SHAPE - 1, -1, -1):

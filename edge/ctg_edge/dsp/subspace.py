@@ -51,9 +51,7 @@ def _hankel_product(left: Floats, right: Floats, runs: Ints, s: int, gram: Float
 
 
 @kernel
-def po_moesp(
-    inputs: Floats, outputs: Floats, runs: Ints, s: int, gram: Floats, vectors: Floats
-) -> tuple[float, float]:
+def po_moesp(inputs: Floats, outputs: Floats, runs: Ints, s: int, gram: Floats, vectors: Floats) -> tuple[float, float]:
     """(a1, a2) of the characteristic polynomial z^2 + a1 z + a2 of the state matrix A.
 
     H stacks Hankel blocks of `s` rows: future inputs, past inputs, past outputs, future outputs. The L of H = LQ is
