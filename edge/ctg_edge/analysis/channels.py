@@ -48,7 +48,7 @@ class Channels:
         if self.twins:
             self.rates = rates
             return self._mark(0, one, one.jumped) + self._mark(1, two, two.jumped)
-        self.rates = (self._selection.step(t_s, rates), NO_SIGNAL)
+        self.rates = (self._selection.step(t_s, rates, self.false_signal), NO_SIGNAL)
         # One fetus has one series of events, which follows the channel that is more in doubt.
         before = self._marked
         marked, other = before, two if before is one else one

@@ -11,14 +11,17 @@ from ctg_edge.trace import SAMPLE_HZ, Samples
 SURE_LOG_ODDS = 4.0
 MAX_LOG_ODDS = 6.0
 UNEXPLAINED_LOG_ODDS = 1.5
-"""The further evidence that an event needs where the safeguard has let a low rate back into the analysis."""
-MIRROR_SHARE = 0.5
+"""The further evidence that an event needs where the safeguard has overruled the network."""
+MIRROR_SHARE, MIRROR_SWINGS = 0.5, 6.0
+"""A copy misses by less than this share of its own spread, and than this many of the mother's changes a second."""
 RULE_BPM = 5.0
-RULE_MULTIPLE_BPM = 2.5
+LOCKED_BPM = 1.5
+STRANGE_DENSITY = 0.3
 
-_DISTANCE_4S, _DISTANCE_20S, _DISTANCE_TRACK, _SPREAD, _ENTRY_GAP, _ENTRY_SIZE = map(
-    FEATURES.index, ("distance_4s", "distance_20s", "distance_track", "spread_20s", "entry_gap", "entry_size")
+_DISTANCE, _DISTANCE_20S, _DISTANCE_TRACK, _SPREAD, _ENTRY_GAP, _OWN_DENSITY = map(
+    FEATURES.index, ("distance", "distance_20s", "distance_track", "spread_20s", "entry_gap", "own_density")
 )
+_MATERNAL_SWING = FEATURES.index("reference_swing_20s")
 _DOUBLE_20S, _HALF_20S, _DOUBLE_TRACK, _HALF_TRACK = (
     FEATURES.index(f"{multiple}_distance_{span}") for span in ("20s", "track") for multiple in ("double", "half")
 )
@@ -61,6 +64,7 @@ class FalseSignal:
         self._safeguard = Safeguard()
         self._batch = self.tracker.features[np.newaxis]
         self._values = self.tracker.features.data
+        self._strange = False
         self._heard_at_s = -2 * AGE_CAP_S
 
     def step(self, t_s: int, samples: Samples, maternal_bpm: float, toco: float) -> None:
@@ -77,25 +81,40 @@ class FalseSignal:
         if not rate_bpm:
             return
         if self.jumped:
-            safeguard.see_jump(t_s, samples[-1] or rate_bpm, after_dropout=values[_ENTRY_GAP] > 0)
-        # Twice the mother's rate is an ordinary fetal rate, so being near it is not enough: it must share her changes.
-        mirrors = min(values[_DOUBLE_20S], values[_HALF_20S] / 2) < MIRROR_SHARE * min(values[_SPREAD], RULE_BPM)
-        if safeguard.protects(t_s, rate_bpm, mirrors):
+            rate_bpm = samples[-1] or rate_bpm  # The mean of a second with a jump in it is neither heart's rate.
+            safeguard.see_jump(t_s, rate_bpm, after_dropout=values[_ENTRY_GAP] > 0)
+            self._strange = values[_OWN_DENSITY] < STRANGE_DENSITY
+        locked = maternal_bpm > 0 and self._locked(maternal_bpm)
+        if safeguard.protects(t_s, rate_bpm, locked):
             return
-        if self._model is None:
-            log_odds = SURE_LOG_ODDS if maternal_bpm and (mirrors or self._follows()) else -SURE_LOG_ODDS
+        if locked:
+            log_odds = SURE_LOG_ODDS
+        elif self._model is None:
+            log_odds = SURE_LOG_ODDS if maternal_bpm and self._follows(RULE_BPM) else -SURE_LOG_ODDS
         else:
             log_odds = max(-MAX_LOG_ODDS, min(self._model.predict(self._batch).item(), MAX_LOG_ODDS))
-        self.false = safeguard.withholds(t_s, rate_bpm, log_odds, mirrors or self._copies())
+        self.false = safeguard.withholds(t_s, rate_bpm, log_odds, locked)
         self.log_odds = log_odds - UNEXPLAINED_LOG_ODDS if log_odds > 0 and not self.false else log_odds
 
-    def _follows(self) -> bool:
-        """The rule: within 5 bpm of the mother now, and for 20 s or ever since a jump; or on her double or half."""
+    def _follows(self, margin_bpm: float) -> bool:
+        """Whether the rate is near the mother's now, and within a margin of it over 20 s or ever since a jump."""
         values = self._values
-        lasting_bpm = min(values[_DISTANCE_20S], values[_DISTANCE_TRACK])
-        return max(values[_DISTANCE_4S], lasting_bpm) < RULE_BPM or self._copies()
+        return bool(values[_DISTANCE] < RULE_BPM and min(values[_DISTANCE_20S], values[_DISTANCE_TRACK]) < margin_bpm)
 
-    def _copies(self) -> bool:
-        """Whether the rate jumped to the mother's double or half, and has stayed on it."""
-        values = self._values
-        return values[_ENTRY_SIZE] > 0 and min(values[_DOUBLE_TRACK], values[_HALF_TRACK]) < RULE_MULTIPLE_BPM
+    def _locked(self, maternal_bpm: float) -> bool:
+        """Whether the rate is the mother's, her double or her half too exactly to need the network.
+
+        Twice her rate is an ordinary fetal rate, so being on it is not enough: the rate must also share her changes,
+        or have jumped to where this fetus has seldom been.
+        """
+        values, rate_bpm = self._values, self.rate_bpm
+        if abs(rate_bpm - maternal_bpm) < RULE_BPM:
+            return self._follows(LOCKED_BPM)
+        if abs(rate_bpm - 2 * maternal_bpm) < RULE_BPM:
+            recent_bpm, track_bpm = values[_DOUBLE_20S], values[_DOUBLE_TRACK]
+        elif abs(2 * rate_bpm - maternal_bpm) < RULE_BPM:
+            recent_bpm, track_bpm = values[_HALF_20S] / 2, values[_HALF_TRACK] / 2
+        else:
+            return False
+        mirrors = recent_bpm < min(MIRROR_SHARE * values[_SPREAD], MIRROR_SWINGS * values[_MATERNAL_SWING], LOCKED_BPM)
+        return bool(mirrors or (self._strange and track_bpm < LOCKED_BPM))

@@ -76,6 +76,9 @@ class Interference:
         self._differences_bpm = np.full(WINDOW_S, UNPAIRED, np.int64)
         self._mixture = Mixture()
         self._fit: Fit | None = None
+        # Most traces give up before the later kernels, which must not be first loaded in the middle of a labour.
+        self._mixture.fit(np.arange(MIN_PAIRED_S, dtype=np.int64) % 2 * LIMIT_BPM)
+        self._mixture.fit(self._differences_bpm)
         self._paired_at_s = -2 * WINDOW_S
 
     def step(self, t_s: int, fetal_bpm: float, maternal_bpm: float) -> float:

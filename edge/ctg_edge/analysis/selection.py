@@ -22,8 +22,8 @@ class Selection:
         self._last_bpm = 0.0
         self._heard_at_s = self._changed_at_s = self._both_at_s = -DWELL_S
 
-    def step(self, t_s: int, rates: tuple[Samples, Samples]) -> Samples:
-        """Takes both channels, less their false samples."""
+    def step(self, t_s: int, rates: tuple[Samples, Samples], false: tuple[bool, bool]) -> Samples:
+        """Takes both channels, less their false samples, and the verdicts that removed those."""
         mine_bpm, other_bpm = mean_rate(rates[self.channel]), mean_rate(rates[1 - self.channel])
         if mine_bpm and other_bpm:
             if t_s - self._both_at_s >= DWELL_S:
@@ -33,7 +33,8 @@ class Selection:
         if contested:
             for channel, samples in enumerate(rates):
                 self._quality[channel] += (_quality(samples) - self._quality[channel]) / QUALITY_SPAN_S
-        if other_bpm and ((not mine_bpm and not contested) or self._should_change(t_s, mine_bpm, other_bpm)):
+        no_choice = not mine_bpm and (false[self.channel] or not contested)
+        if other_bpm and (no_choice or self._should_change(t_s, mine_bpm, other_bpm)):
             self.channel, self._changed_at_s, mine_bpm = 1 - self.channel, t_s, other_bpm
         if not mine_bpm:
             return NO_SIGNAL

@@ -10,13 +10,13 @@ from ctg_edge.analysis.false_signal import FalseSignal
 
 BLOCK_S = 10
 MIN_PAIRED_S = 4
-UNSTEADY_BPM = 8.0
+UNSTEADY_BPM = 6.0
 """A channel whose rate typically moves by more than this in a second is following noise."""
 MATERNAL_BPM = 3.0
 APART_BPM = 4.5
 APART_BLOCKS, RECENT_BLOCKS = 9, 12
 UNRELATED_BLOCKS = 24
-UNRELATED_BPM = 1.5
+UNRELATED_BPM = 1.0
 UNRELATED_CORRELATION = 0.4
 AGREED_BPM = 2.5
 AGREED_BLOCKS = 6

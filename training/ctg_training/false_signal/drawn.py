@@ -11,26 +11,28 @@ from scipy.signal import lfilter
 from ctg_edge.recordings import Recording
 from ctg_edge.recordings.recording import Signal
 from ctg_edge.trace import SAMPLE_HZ
-from ctg_training.false_signal.excerpts import FALSE, TRUE, Excerpt
+from ctg_training.false_signal.excerpts import FALSE, TRUE, UNLABELLED, Excerpt
 
-DURATION_S = 900
+DURATION_S = 2400
+LEAD_S = 200
+"""Only the episode and this much on either side are labelled."""
 _T_S = np.arange(DURATION_S * SAMPLE_HZ) / SAMPLE_HZ
 
 
 def draw(rng: np.random.Generator) -> Excerpt:
     """A fetal trace with one episode, which is a change in its own rate or a move onto the mother's."""
     maternal_bpm = rng.uniform(58, 112)
-    mother = maternal_bpm + _variation(rng, rng.uniform(0.3, 4))
+    mother = maternal_bpm + _variation(rng, rng.uniform(0, 4))
     level_bpm = rng.choice([rng.uniform(115, 165), rng.uniform(60, 200), 2 * maternal_bpm], p=[0.6, 0.2, 0.2])
     variation = _variation(rng, rng.choice([rng.uniform(0, 1), rng.uniform(1, 7)], p=[0.25, 0.75]))
-    start_s = rng.uniform(60, 500) if rng.random() < 0.9 else 0.0
+    start_s = rng.uniform(60, 1800) if rng.random() < 0.9 else 0.0
     end_s = start_s + rng.uniform(30, 600)
     episode = (start_s <= _T_S) & (end_s > _T_S)
-    labels = np.full(len(_T_S), TRUE, np.int8)
+    labels = np.where((start_s - LEAD_S <= _T_S) & (end_s + LEAD_S > _T_S), TRUE, UNLABELLED).astype(np.int8)
 
     if follows := rng.random() < 0.4:
         times = rng.choice([1.0, 2.0, 0.5])
-        copy = times * mother + rng.uniform(0, 1.5) * rng.standard_normal(len(_T_S))
+        copy = times * mother + _variation(rng, rng.uniform(0, 1.5))
         fetus = np.where(episode, copy, level_bpm + variation)
         labels[episode] = FALSE
     else:

@@ -11,15 +11,17 @@ from scipy.linalg import block_diag
 from sklearn.neural_network import MLPClassifier
 
 from ctg_edge.analysis.false_signal import Tracker, mean_rate
-from ctg_edge.dsp.tracking import FEATURES
+from ctg_edge.dsp.tracking import FEATURES, JUMP_BPM
+from ctg_edge.recordings.recording import RATE_STEP_BPM, Signal
 from ctg_edge.trace import SAMPLE_HZ
 from ctg_training.false_signal.drawn import draw
 from ctg_training.false_signal.excerpts import FALSE, UNLABELLED, Excerpt
 
 EVERY_S = 3
 """Neighbouring seconds say the same, so only some are kept."""
-MOTHERLESS_EVERY_S = 8
-DRAWN_TRACES, DRAWN_EVERY_S = 600, 10
+VARIANT_EVERY_S = 8
+DRAWN_TRACES, DRAWN_EVERY_S = 500, 8
+SMOOTHED_SAMPLES = 3
 MEMBERS = 2
 LAYERS = (64, 32)
 PENALTY = 0.3
@@ -59,18 +61,29 @@ def tabulate(excerpt: Excerpt, every_s: int) -> Table:
 
 
 def real_table(excerpt: Excerpt) -> Table:
-    """The excerpt as it is, and again as a monitor without a maternal channel would have shown it."""
+    """The excerpt as it is, as a monitor that smooths would have shown it, and as one without a maternal channel."""
     recording = excerpt.recording
-    tables = [tabulate(excerpt, EVERY_S)]
+    smoothed = replace(recording, fhr1=_smooth(recording.fhr1))
+    tables = [tabulate(excerpt, EVERY_S), tabulate(Excerpt(smoothed, excerpt.labels), VARIANT_EVERY_S)]
     if recording.mhr.any():
         motherless = replace(recording, mhr=np.zeros_like(recording.mhr))
-        tables.append(tabulate(Excerpt(motherless, excerpt.labels), MOTHERLESS_EVERY_S))
+        tables.append(tabulate(Excerpt(motherless, excerpt.labels), VARIANT_EVERY_S))
     return stack(tables)
 
 
-def drawn_table(seed: int, count: int = DRAWN_TRACES) -> Table:
+def _smooth(bpm: Signal) -> Signal:
+    """The mean of each sample and those before it on the same track, so that a rate is seldom held."""
+    total, count = bpm.copy(), np.ones_like(bpm)
+    for lag in range(1, SMOOTHED_SAMPLES):
+        alike = np.abs(bpm[lag:] - bpm[:-lag]) <= JUMP_BPM
+        total[lag:] += alike * bpm[:-lag]
+        count[lag:] += alike
+    return np.round(total / count / RATE_STEP_BPM) * RATE_STEP_BPM
+
+
+def drawn_table(seed: int) -> Table:
     rng = np.random.default_rng(seed)
-    return stack([tabulate(draw(rng), DRAWN_EVERY_S) for _ in range(count)])
+    return stack([tabulate(draw(rng), DRAWN_EVERY_S) for _ in range(DRAWN_TRACES)])
 
 
 def fit(table: Table, seed: int) -> Network:

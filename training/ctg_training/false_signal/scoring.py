@@ -34,7 +34,6 @@ class Replay(NamedTuple):
     kept: Mask
     """Reached the first fetus's analysis."""
     events: list[Event]
-    twins: bool
 
 
 def replay(recording: Recording, models: Models) -> Replay:
@@ -49,7 +48,7 @@ def replay(recording: Recording, models: Models) -> Replay:
     marked = np.zeros(len(recording.fhr1), np.bool_)
     for event in events:
         marked[span(event.start_s, event.end_s)] = True
-    return Replay(np.repeat(withheld, SAMPLE_HZ), marked, np.repeat(kept, SAMPLE_HZ), events, channels.twins)
+    return Replay(np.repeat(withheld, SAMPLE_HZ), marked, np.repeat(kept, SAMPLE_HZ), events)
 
 
 def cross_validate(excerpts: Sequence[Excerpt], folds: int, seed: int) -> list[Replay]:
