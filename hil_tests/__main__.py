@@ -13,6 +13,7 @@ from ctg_edge.errors import InputError
 from ctg_edge.link.protocols import CODECS
 from hil_tests.judge import Outcome
 from hil_tests.junit import junit_xml
+from hil_tests.player import REAL_TIME_UP_TO
 from hil_tests.report import report_html, summary, versions_of
 from hil_tests.scenario import SCENARIOS, Scenario, load_scenario
 from hil_tests.suite import JOBS, RealBox, run_suite
@@ -53,7 +54,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(args: argparse.Namespace) -> int:
     scenarios = timeline_scenarios() if args.regenerate else _choose(args.scenarios)
     if args.real_time:
-        scenarios = [replace(each, paced=True, speed=each.speed if each.speed < 2 else 1.0) for each in scenarios]
+        scenarios = [
+            replace(each, paced=True, speed=each.speed if each.speed < REAL_TIME_UP_TO else 1.0) for each in scenarios
+        ]
     token = os.environ.get("CTG_EDGE_TOKEN", "")
     real = RealBox(args.port, args.device, token, args.protocol, args.baud) if args.port else None
     args.out.mkdir(parents=True, exist_ok=True)

@@ -67,6 +67,7 @@ def run_suite(
         # Starting a runtime costs more than playing it a labour, so those that disturb nothing share one.
         plain = [each for each in playable if _is_plain(each)]
         groups = [plain] * bool(plain) + [[each] for each in playable if not _is_plain(each)]
+        groups.sort(key=lambda group: group[0].speed)  # The slow ones first, so that they end with the rest.
         pool = ThreadPoolExecutor(jobs)
         try:
             list(pool.map(lambda group: _play_on_own_box(group, finish), groups))

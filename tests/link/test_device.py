@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from contextlib import closing
@@ -38,6 +39,14 @@ def test_only_the_same_adapter_is_followed_to_a_new_name(monkeypatch, tmp_path, 
     finder.remember(finder.find())
     plug(monkeypatch, *((str(tmp_path / name), *rest) for name, *rest in returned))
     assert finder.find() == str(tmp_path / expected)
+
+
+def test_a_listing_that_fails_leaves_the_configured_name(monkeypatch):
+    finder = Finder("usb0")
+    plug(monkeypatch, (os.path.realpath("usb0"), "A1", "1-1"))
+    finder.remember("usb0")
+    monkeypatch.setattr(device, "comports", lambda: int(None, 16))
+    assert finder.find() == "usb0"
 
 
 def test_a_glob_must_match_one_port(tmp_path):

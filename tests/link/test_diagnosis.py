@@ -28,6 +28,7 @@ def test_the_simulated_uart_is_exact_at_the_right_rate_and_stretches_a_slow_send
         ("series50", CORO115, "set the protocol to coro115"),
         ("coro115", SERIES50, "set the protocol to series50"),
         ("series50", misread(SERIES50, 2400, 1200), "Likely wrong baud rate or protocol"),
+        ("series50", frame(b"MM") + misread(SERIES50, 2400, 1200), "Likely wrong baud rate or protocol"),
         ("series50", misread(CORO115, 9600, 1200), "Likely wrong baud rate or protocol"),
         ("coro115", misread(SERIES50, 1200, 9600), "slower than 9600"),
         ("coro115", misread(CORO115, 2400, 9600), "slower than 9600"),

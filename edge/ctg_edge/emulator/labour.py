@@ -21,6 +21,8 @@ CONTRACTIONS_IN_10_MIN = 3.6
 RESTING_TONE = 12.0
 ACCELERATIONS_AN_HOUR = 16
 DROPOUTS_AN_HOUR = 14
+BASELINE_RETURN_S = 1200
+"""A tachycardia settles slowly. A quick return would be, by definition, a deceleration."""
 SINUSOID_HZ = 4 / 60
 LOWEST_BPM, HIGHEST_BPM = 50, 240
 
@@ -86,7 +88,8 @@ class _Labour:
     def heart(self, fetus: int) -> Curve:
         awake = self._awake()
         usual_bpm = BASELINE_BPM[fetus] + 3 * (awake - 1)
-        baseline = self._level("baseline", fetus, usual_bpm, ramp_s=120) + 1.2 * self._noise(0.0004, 0.003)
+        baseline = self._level("baseline", fetus, usual_bpm, ramp_s=120, return_s=BASELINE_RETURN_S)
+        baseline += 1.2 * self._noise(0.0004, 0.003)
         usual_band = QUIET_VARIABILITY_BPM + (ACTIVE_VARIABILITY_BPM - QUIET_VARIABILITY_BPM) * awake
         band = self._level("variability", fetus, usual_band, ramp_s=60) * np.exp(0.13 * self._noise(0.002, 0.015))
         ripple = unit_band(self._noise(0.018, 0.45, slope=1.9))
@@ -178,8 +181,8 @@ class _Labour:
     def _episodes(self, kind: Kind, fetus: int) -> list[Episode]:
         return [each for each in self._story.episodes if each.kind == kind and each.fetus == fetus]
 
-    def _level(self, kind: Kind, fetus: int, usual: Curve | float, ramp_s: float) -> Curve:
-        return blend(self._t_s, usual, ((each, each.size) for each in self._episodes(kind, fetus)), ramp_s)
+    def _level(self, kind: Kind, fetus: int, usual: Curve | float, ramp_s: float, return_s: float = 0) -> Curve:
+        return blend(self._t_s, usual, ((each, each.size) for each in self._episodes(kind, fetus)), ramp_s, return_s)
 
     def _noise(self, low_hz: float, high_hz: float, slope: float = 0.0) -> Curve:
         return noise(self._rng, len(self._t_s), low_hz, high_hz, slope)

@@ -24,12 +24,14 @@ def hump(t_s: Curve, start_s: float, rise_s: float, hold_s: float, fall_s: float
     return where, ease((t_s[where] - start_s) / rise_s) * ease((end_s - t_s[where]) / fall_s)
 
 
-def blend(t_s: Curve, usual: Curve | float, changes: Iterable[tuple[Episode, float]], ramp_s: float) -> Curve:
-    """`usual`, moving to each level over the first `ramp_s` of its episode, and back after its end."""
+def blend(
+    t_s: Curve, usual: Curve | float, changes: Iterable[tuple[Episode, float]], ramp_s: float, return_s: float = 0
+) -> Curve:
+    """`usual`, moving to each level over the first `ramp_s` of its episode, and back as fast, or over `return_s`."""
     curve = np.zeros_like(t_s) + usual
     for episode, level in changes:
         start_s = episode.start_s or -ramp_s  # An episode from the first second is already under way.
-        where, weight = hump(t_s, start_s, ramp_s, episode.end_s - start_s - ramp_s, ramp_s)
+        where, weight = hump(t_s, start_s, ramp_s, episode.end_s - start_s - ramp_s, return_s or ramp_s)
         curve[where] += weight * (level - curve[where])
     return curve
 

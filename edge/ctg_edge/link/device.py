@@ -86,11 +86,15 @@ class Adapter(NamedTuple):
 
 
 def usb_adapters() -> dict[str, Adapter]:
+    try:
+        ports = comports()
+    except (OSError, TypeError, ValueError):  # pyserial trips over an adapter that leaves while it reads sysfs.
+        return {}
     return {
         port.device: Adapter(
             port.vid, port.pid, port.serial_number or port.location, (port.location or "").partition(":")[2]
         )
-        for port in comports()
+        for port in ports
         if port.vid is not None
     }
 

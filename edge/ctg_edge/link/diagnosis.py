@@ -6,6 +6,7 @@ from ctg_edge.link.series50 import ASK_IDENTITY, ASK_SECOND, GO
 from ctg_edge.settings import LinkSettings
 
 _FEWEST_BYTES = 8
+_LATEST_BYTES = 64
 _FRAMES_FOR_PROOF = 2
 _FEW_EDGES = 2
 _STRETCHED_SHARE = 0.9
@@ -21,7 +22,8 @@ def diagnose(settings: LinkSettings, heard: bytes) -> str:
         return "The port hears its own requests: check the cable for a loop, and the port for a login console"
     for protocol, other in CODECS.items():
         decoder = other.decoder()
-        decoder.feed(heard)
+        # The latest bytes alone: a good frame from before the trouble began proves nothing.
+        decoder.feed(heard[-_LATEST_BYTES:] if protocol == settings.protocol else heard)
         if decoder.frames <= decoder.rejected:
             continue
         if protocol == settings.protocol:

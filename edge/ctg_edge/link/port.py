@@ -123,8 +123,7 @@ class Link:
                 self._monitor = message.name
         if messages and not self._proven:
             self._proven = True
-            with contextlib.suppress(OSError):
-                self._finder.remember(self._path)
+            self._finder.remember(self._path)
         return messages
 
     def _send(self, descriptor: int, requests: bytes) -> None:

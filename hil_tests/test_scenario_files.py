@@ -1,0 +1,53 @@
+"""What the scenarios cover, and how a mistake in one is refused."""
+
+from typing import get_args
+
+import pytest
+
+from ctg_edge.alarms.table import RULES
+from ctg_edge.link import series50
+from ctg_edge.trace import Channel, Second
+from hil_tests.__main__ import main, shipped_scenarios
+from hil_tests.box_faults import AnyBoxFault
+from hil_tests.line_faults import LineFault
+from hil_tests.scenario import HAZARDS, load_scenario
+
+IN_CI = [scenario for scenario in shipped_scenarios() if not scenario.overnight]
+
+
+def test_every_alarm_hazard_and_fault_has_a_scenario_in_ci():
+    assert {expect.alarm for scenario in IN_CI for expect in scenario.expect} == set(RULES)
+    assert {hazard for scenario in IN_CI for hazard in scenario.hazards} == set(HAZARDS)
+    assert {type(fault) for scenario in IN_CI for fault in scenario.faults} == set(get_args(LineFault | AnyBoxFault))
+
+
+def test_ci_has_a_real_time_scenario_and_twenty_stored_timelines():
+    assert any(scenario.speed == 1 and scenario.paced and scenario.expect for scenario in IN_CI)
+    assert sum(scenario.timeline is not None for scenario in IN_CI) >= 20
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "either a recording or a story"),
+        ("story = 'unheard_of'", "no story 'unheard_of'"),
+        ("story = 'normal'\nforbids = []", "unknown field `forbids`"),
+        ("story = 'normal'\nforbid = ['bradycardya']", "no alarm 'bradycardya'"),
+        ("story = 'normal'\nexpect = [{ alarm = 'fire', within_s = 1 }]", "no alarm 'fire'"),
+        ("story = 'normal'\nhazards = ['flood']", "no hazard 'flood'"),
+        ("story = 'normal'\nfault = [{ kind = 'silence', baud = 300 }]", "unknown field `baud`"),
+        ("story = ", "line 2"),
+    ],
+)
+def test_a_mistake_exits_2_and_is_named(tmp_path, capsys, text, words):
+    (tmp_path / "mine.toml").write_text(f"title = 'Mine'\n{text}\n")
+    assert main([str(tmp_path / "mine.toml")]) == 2
+    error = capsys.readouterr().err
+    assert "mine.toml" in error and words in error
+
+
+def test_a_capture_beside_the_scenario_is_its_recording(tmp_path):
+    wire = series50.encode(Second(Channel((140, 141, 142, 143))))
+    (tmp_path / "ward.cap").write_text(f"# ctg-edge capture series50 1200\n0 < {wire.hex()}\n")
+    (tmp_path / "mine.toml").write_text("title = 'Mine'\nrecording = 'ward.cap'\n")
+    assert load_scenario(tmp_path / "mine.toml").trace().fhr1.tolist() == [140, 141, 142, 143]
