@@ -112,6 +112,12 @@ def test_the_baseline_follows_a_shift_which_is_no_event(before, after, ramp_s, l
     assert played.events == []
 
 
+@pytest.mark.parametrize(("high", "usual"), [(178, 133), (175, 124), (158, 135)])
+def test_the_end_of_a_tachycardia_is_not_a_prolonged_deceleration(high, usual):
+    played = play(steady(3600, 0) + np.interp(times(60), [600, 700, 2500, 2600], [usual, high, high, usual]))
+    assert max(findings.deceleration_s for findings in played.minutes.values()) < 180
+
+
 def test_a_bradycardia_becomes_the_baseline_and_its_end_is_no_acceleration():
     played = play(falling(4800, 900, 3000, 80))
     assert played.minutes[45].baseline_bpm == pytest.approx(80, abs=3)
@@ -150,7 +156,7 @@ def test_lost_signal_neither_ends_a_deceleration_nor_prolongs_it():
 
 
 def test_a_glimpse_of_a_low_rate_each_minute_is_not_a_prolonged_deceleration():
-    played = play(falling(1500, 900, 1500) * ((times(25) < 900) | (times(25) % 60 < 3)))
+    played = play(falling(1500, 900, 1500) * ((times(25) < 930) | (times(25) % 60 < 3)))
     assert 0 < played.findings.deceleration_s < 180
 
 

@@ -8,7 +8,10 @@ from ctg_edge.findings import DecelerationType, Event
 PROLONGED_S = 180
 GRADUAL_S = 12
 """From 20% of the depth to 80%. A smooth fall that takes the guidelines' 30 s from onset to nadir takes this."""
+FLANK_CREDIT_S = 4
 SLOW_S = 20
+"""Both flanks must take this for a deceleration to be late by its form alone, where there is no toco."""
+SLOW_RECOVERY_S = 30
 LAG_S = 15
 """A nadir that is no further than this from the contraction's peak is in step with it."""
 LATE_START_S = 20
@@ -45,8 +48,10 @@ def type_of(run: Run, contractions: Sequence[Event], earlier: Event | None) -> D
     if earlier and earlier.type == "variable" and contraction_of(earlier.peak_s or 0.0, contractions) is contraction:
         return "variable"  # its second lobe
     lag_s, delay_s = run.peak_s - (contraction.peak_s or 0.0), run.start_s - contraction.start_s
+    # Variability can steepen one flank, so a near miss is made up for by the other.
+    gradual = run.onset_s + min(FLANK_CREDIT_S, max(0, run.recovery_s - GRADUAL_S)) >= GRADUAL_S
     if lag_s <= LAG_S:
-        in_step = lag_s >= -LAG_S and run.onset_s >= GRADUAL_S
+        in_step = lag_s >= -LAG_S and gradual
         return "early" if in_step and run.height_bpm <= EARLY_DEPTH_BPM else "variable"
-    u_shaped = run.onset_s >= GRADUAL_S or (run.recovery_s >= 1.5 * SLOW_S and delay_s > LATE_START_S)
+    u_shaped = gradual or (run.recovery_s >= SLOW_RECOVERY_S and delay_s > LATE_START_S)
     return "late" if u_shaped and delay_s > 0 and run.end_s > contraction.end_s - LAG_S else "variable"

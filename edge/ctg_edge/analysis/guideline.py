@@ -5,14 +5,14 @@ from typing import NamedTuple
 from ctg_edge.analysis.deceleration_types import PROLONGED_S
 from ctg_edge.analysis.oscillation import INCREASED_BPM, REDUCED_BPM, minute_widths
 from ctg_edge.analysis.patterns import JUDGE_S, Patterns
-from ctg_edge.analysis.under_way import LOW_BPM, NORMAL_BPM
+from ctg_edge.analysis.under_way import HIGH_BPM, LOW_BPM, NORMAL_BPM
 from ctg_edge.findings import Event, Grade
 
-HIGH_BPM = 160.0
 LEAST_SHARE = 0.5
 RECENT_S, LEAST_RECENT_S = 120, 15
 LEAST_BASELINE_S = 120
 LOW_RATE_S = 120
+NO_VARIABILITY = "Too little baseline to judge the variability"
 
 FIGO_SINGLE_S = 300
 FIGO_REDUCED_MIN, FIGO_INCREASED_MIN, FIGO_SINUSOIDAL_MIN = 50, 30, 30
@@ -41,6 +41,8 @@ class _Signs(NamedTuple):
     acute: list[str]
     """Pathological: a single deceleration."""
     suspicious: list[str]
+    if_none: str
+    """What a normal trace is free of."""
 
 
 def classify(patterns: Patterns, guideline: str) -> Classification:
@@ -67,7 +69,7 @@ def _conclude(patterns: Patterns, signs: _Signs) -> tuple[Grade, tuple[str, ...]
     return "normal", (
         f"Baseline {findings.baseline_bpm:.0f} bpm",
         f"Variability {findings.variability_bpm:.0f} bpm",
-        "No repetitive decelerations",
+        signs.if_none,
     )
 
 
@@ -117,7 +119,7 @@ def _baseline_signs(baseline_bpm: float | None, low_bpm: float) -> list[str]:
 
 
 def _figo(patterns: Patterns) -> _Signs:
-    findings, signs = patterns.findings, _Signs([], [], [])
+    findings, signs = patterns.findings, _Signs([], [], [], "No repetitive decelerations")
     baseline = None if findings.baseline_bpm is None else round(findings.baseline_bpm)
     low = baseline is not None and baseline < LOW_BPM
     listed = signs.lasting if low and _has_settled_baseline(patterns) else signs.suspicious
@@ -127,7 +129,7 @@ def _figo(patterns: Patterns) -> _Signs:
     increased = f"Variability over {INCREASED_BPM:.0f} bpm"
     variability = findings.variability_bpm
     if variability is None:
-        signs.suspicious.append("Too little baseline to judge the variability")
+        signs.suspicious.append(NO_VARIABILITY)
     flat = variability is not None and variability < REDUCED_BPM
     wide = variability is not None and variability > INCREASED_BPM
     late_min = FIGO_LATE_REDUCED_MIN if flat else FIGO_LATE_MIN
@@ -158,13 +160,13 @@ def _is_late_or_variable(event: Event) -> bool:
 
 
 def _nichd(patterns: Patterns) -> _Signs:
-    findings, signs = patterns.findings, _Signs([], [], [])
+    findings, signs = patterns.findings, _Signs([], [], [], "No late or variable decelerations")
     baseline = None if findings.baseline_bpm is None else 5 * round(findings.baseline_bpm / 5)
     variability = findings.variability_bpm
     absent = variability is not None and variability < NICHD_ABSENT_BPM
     signs.suspicious.extend(_baseline_signs(baseline, NORMAL_BPM))
     if variability is None:
-        signs.suspicious.append("Too little baseline to judge the variability")
+        signs.suspicious.append(NO_VARIABILITY)
     elif not REDUCED_BPM < round(variability) <= INCREASED_BPM:
         name = "Absent" if absent else "Marked" if variability > INCREASED_BPM else "Minimal"
         signs.suspicious.append(f"{name} variability, {variability:.0f} bpm")

@@ -7,6 +7,7 @@ from ctg_edge.dsp.jit import Floats
 from ctg_edge.trace import SAMPLE_HZ
 
 REDUCED_BPM, INCREASED_BPM = 5.0, 25.0
+HALF_MINUTE_BPM = 20.0
 LEAST_S = 24
 """A minute with less baseline than this is not judged."""
 
@@ -27,10 +28,13 @@ def minute_widths(rate: Floats) -> list[float | None]:
 
 
 def are_saltatory(rate: Floats) -> list[bool | None]:
-    """For each minute, whether the band is over INCREASED_BPM. Its halves are averaged, so one lurch is not enough."""
+    """For each minute, whether the band is over INCREASED_BPM, and not through one lurch or a drift alone."""
     halves = np.empty(len(rate) // 30)
     block_widths(rate, 30, LEAST_S // 2, halves)
-    return [None if min(pair) < 0 else sum(pair) / 2 > INCREASED_BPM for pair in halves.reshape(-1, 2).tolist()]
+    return [
+        None if width is None or min(pair) < 0 else width > INCREASED_BPM and sum(pair) / 2 > HALF_MINUTE_BPM
+        for width, pair in zip(minute_widths(rate), halves.reshape(-1, 2).tolist(), strict=True)
+    ]
 
 
 def is_sinusoidal(fhr: Floats, measured: Floats) -> bool | None:

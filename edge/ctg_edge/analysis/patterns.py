@@ -41,6 +41,8 @@ RISE_BPM, RISEN_BPM = 10.0, 125.0
 """Above RISEN_BPM, the reference for a deceleration rises by no more than RISE_BPM in LOOK_BACK_S."""
 SKIRT_S = 10
 """So much on either side of an event is left out of the variability."""
+LEAST_MINUTES = 3
+"""With fewer minutes of baseline in JUDGE_S, the variability is looked for further back."""
 SHALLOW_BPM = 10.0
 
 
@@ -95,7 +97,7 @@ class Patterns:
 
     def read(self) -> Reading:
         findings, uterus = self.findings, self.history.uterus
-        toco_s = int(np.count_nonzero(uterus.toco.last(LOOK_BACK_S * SAMPLE_HZ)))
+        has_toco = uterus.toco.last(LOOK_BACK_S * SAMPLE_HZ).any()
         span_s = min(LOOK_BACK_S, self.history.t_s - self.history.start_s)
         contractions = sum(event.end_s > uterus.t_s - span_s for event in uterus.contractions)
         return {
@@ -103,7 +105,7 @@ class Patterns:
             "variability_bpm": findings.variability_bpm,
             **self._burden.read(),
             "decelerations_per_contraction": self.pairing.share(lambda event: True),
-            "contractions_per_10min": contractions * 600 / span_s if toco_s and span_s >= 300 else None,
+            "contractions_per_10min": contractions * 600 / span_s if has_toco and span_s >= JUDGE_S / 2 else None,
             "missing": 1 - findings.signal_share,
         }
 
@@ -210,8 +212,8 @@ class Patterns:
             quiet[max(0, int(start_s - origin_s) - SKIRT_S) : int(end_s - origin_s) + SKIRT_S] = 0
         widths = minute_widths(quiet)
         judged = [width for width in widths[-JUDGE_S // 60 :] if width is not None]
-        if len(judged) < 3:
-            judged = [width for width in widths if width is not None][-3:]
+        if len(judged) < LEAST_MINUTES:
+            judged = [width for width in widths if width is not None][-LEAST_MINUTES:]
         findings.variability_bpm = round(median(judged), 1) if judged and findings.signal_share else None
 
         signal = self.signal_s(60) > 0

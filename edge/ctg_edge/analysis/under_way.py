@@ -10,10 +10,15 @@ NEAR_BPM = 10.0
 """A rate this near the reference is back."""
 BACK_SHARE = 0.3
 """So is a normal rate that has only this share of the greatest depth left."""
-NORMAL_BPM = 110.0
-LOW_BPM = 100.0
+LOW_BPM, NORMAL_BPM, HIGH_BPM = 100.0, 110.0, 160.0
+SETTLE_S = 100
+AFTER_TACHYCARDIA_BPM = 120.0
 BACK_S = 12.0
-"""The evidence of recovery that ends an excursion. A second back adds 1, a shallow one half, a deep one -0.4."""
+"""The evidence of recovery that ends an excursion, in seconds back."""
+EARLY_BACK, SHALLOW_BACK, DEEP_BACK = 4.0, 0.5, -0.4
+"""What a second is worth when it is back before SHORTEST_S, when it is only shallow, and when it is deep."""
+SHALLOW_S = 60
+"""A drift that has not reached the guidelines' depth in this time is not the start of a deceleration."""
 UNSEEN_S = 20
 """Lost signal counts at once for this long..."""
 DROPOUT_S = 60
@@ -35,10 +40,7 @@ class Span(NamedTuple):
 
 
 class Excursion:
-    """An acceleration (`sign` 1) or deceleration (-1) under way, against the reference as it was at its start.
-
-    The reference of a deceleration may still come down, as far as HELD_UNDER_BPM.
-    """
+    """An acceleration (`sign` 1) or deceleration (-1) under way, against the reference as it was at its start."""
 
     def __init__(self, sign: int) -> None:
         self.sign = sign
@@ -80,8 +82,6 @@ class Excursion:
             self._step_unseen(t_s)
             return
 
-        if self.sign < 0 and HELD_UNDER_BPM <= self.reference_bpm < self._from_bpm:
-            self._from_bpm = self.reference_bpm
         away = self.sign * (rate - self._from_bpm)
         self._depths.append(away)
         if away > self.peak_bpm:
@@ -93,17 +93,23 @@ class Excursion:
         self._pending_s += 1
         back = away <= NEAR_BPM or (rate >= NORMAL_BPM and away <= BACK_SHARE * self.peak_bpm)
         if back or (self._bound_bpm and self.sign * (rate - self._bound_bpm) <= 0):
-            self._back += 1 if self.lasted_s >= SHORTEST_S else BACK_S / 3
+            self._back += 1 if self.lasted_s >= SHORTEST_S else EARLY_BACK
         else:
-            self._back = self._back + 0.5 if away < HEIGHT_BPM < self.peak_bpm else max(0.0, self._back - 0.4)
+            self._back = max(0.0, self._back + (SHALLOW_BACK if away < HEIGHT_BPM < self.peak_bpm else DEEP_BACK))
             self._count(t_s, self._pending_s)
-        if self._back >= BACK_S:
+        if self._back >= BACK_S or self._has_settled():
             self._end()
         elif t_s - self.start_s > SHIFT_S and not back:
             if t_s - self.start_s > self._limit_s or self.rate_bpm >= LOW_BPM:
                 self._shift()
-        elif self.lasted_s > 4 * SHORTEST_S and self.peak_bpm < HEIGHT_BPM:
+        elif self.lasted_s > SHALLOW_S and self.peak_bpm < HEIGHT_BPM:
             self.active = False
+
+    def _has_settled(self) -> bool:
+        """Whether a fall has come to rest at a healthy rate, as it does when activity or a tachycardia ends."""
+        if self.sign > 0 or self.lasted_s <= SETTLE_S:
+            return False
+        return self.rate_bpm >= (AFTER_TACHYCARDIA_BPM if self._from_bpm > HIGH_BPM else HELD_UNDER_BPM)
 
     def _count(self, t_s: int, seconds: int) -> None:
         self.lasted_s = min(self.lasted_s + seconds, UNSEEN_S + TIMES_SEEN * self._seen_s)

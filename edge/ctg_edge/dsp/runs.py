@@ -84,7 +84,7 @@ def outline(series: Floats, level: Floats, sign: float, runs: Ints, table: Float
 
     The height is the greatest d. The peak is the middle of the samples above 80% of it, which a flat or noisy top
     does not move. Onset and recovery are the times between 20% and 80% of it. The clearance is the height less
-    the level's own rise within NEIGHBOURHOOD of the peak: a step in the level leaves runs that have none.
+    the level's own rise, from NEIGHBOURHOOD before the run to as far after its peak: a step leaves runs with none.
     """
     for row in range(len(runs)):
         start, end = runs[row, 0], runs[row, 1]
@@ -100,7 +100,7 @@ def outline(series: Floats, level: Floats, sign: float, runs: Ints, table: Float
             if away >= 0.8 * height:
                 first_high, last_high, total, count = min(first_high, i), i, total + i, count + 1
         peak, rise = total // max(count, 1), 0.0
-        for i in range(max(0, peak - NEIGHBOURHOOD), min(len(level), peak + NEIGHBOURHOOD)):
+        for i in range(max(0, start - NEIGHBOURHOOD), min(len(level), peak + NEIGHBOURHOOD)):
             if level[i] > 0:
                 rise = max(rise, sign * (level[i] - level[peak]))
         table[row, 0], table[row, 1], table[row, 4] = height, peak, height - rise

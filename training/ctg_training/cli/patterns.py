@@ -22,6 +22,8 @@ CREDIT = (
     "FHRMA morphology recordings and expert consensus: Boudet, Houzé de l'Aulnoit et al., SoftwareX 11:100428, 2020"
 )
 PEER = "wmfb_events.csv"
+SET_ASIDE = slice(2, None, 3)
+"""Of the 44 public recordings in order: the 14 on which no constant, feature or design was scored and chosen."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +57,9 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"{folder}: {learning.FOLDS} folds need as many recordings, and it has {len(labelled)}")
     else:
         examples = [learning.gather(one, feed) for one, feed in feeds]
-        figures |= {"folds": learning.FOLDS, **score(labelled, learning.cross_validate(examples, args.seed))}
+        found = learning.cross_validate(examples, args.seed)
+        figures |= {"folds": learning.FOLDS, **score(labelled, found)}
+        figures["set_aside"] = score(labelled[SET_ASIDE], found[SET_ASIDE])
         figures["rules"] = score(labelled, [one.by_rules for one in examples])
     if (folder / PEER).is_file():
         marks = read_marks(folder / PEER)
@@ -87,6 +91,7 @@ def _table(figures: dict[str, Any]) -> str:
     lines = [f"{figures['recordings']} recordings: F1 (95% interval), precision, recall"]
     methods = {
         "Model, cross-validated" if "folds" in figures else "Shipped model": figures,
+        "  every third recording": figures.get("set_aside"),
         "Rules alone": figures.get("rules"),
         "WMFB, offline": figures.get("wmfb"),
     }
@@ -96,5 +101,5 @@ def _table(figures: dict[str, Any]) -> str:
                 f1, low, high, precision, recall = (
                     its[f"{kind}_{key}"] for key in ("f1", "f1_low", "f1_high", "precision", "recall")
                 )
-                lines.append(f"{kind:14}{name:24}{f1:.3f} ({low:.2f} to {high:.2f})  {precision:.2f}  {recall:.2f}")
+                lines.append(f"{kind:14}{name:26}{f1:.3f} ({low:.2f} to {high:.2f})  {precision:.2f}  {recall:.2f}")
     return "\n".join(lines)

@@ -25,7 +25,7 @@ FOLDS = 5
 HIDDEN_UNITS = 48
 PENALTY = 1.5
 PARAMETERS = {"threshold": 0.38}
-"""For calibrated probabilities, F1 is greatest at a threshold of half of itself (Lipton et al. 2014)."""
+"""For calibrated probabilities, F1 is greatest at a threshold of half of itself."""
 
 
 @dataclass(frozen=True)

@@ -16,11 +16,17 @@ from ctg_training.patterns.replay import feed_of, replay
 from ctg_training.patterns.scoring import Span
 
 ROW_MIN = 90
-COLOURS = {
-    **{"acceleration": "tab:green", "deceleration": "tab:red", "unreliable": "grey", "contraction": "tab:blue"},
-    **{"early": "tab:cyan", "variable": "tab:orange", "late": "tab:purple", "prolonged": "tab:red"},
-    **{"normal": "tab:green", "suspicious": "gold", "pathological": "tab:red", "cannot assess": "lightgrey"},
+NAMES_BY_COLOUR = {
+    "tab:green": ("acceleration", "normal"),
+    "tab:red": ("deceleration", "prolonged", "pathological"),
+    "tab:cyan": ("early",),
+    "tab:orange": ("variable",),
+    "tab:purple": ("late",),
+    "tab:blue": ("contraction",),
+    "gold": ("suspicious",),
+    "lightgrey": ("unreliable", "cannot assess"),
 }
+COLOURS = {name: colour for colour, names in NAMES_BY_COLOUR.items() for name in names}
 KEY = (
     "Shaded: acceleration green; early cyan, variable orange, late purple, prolonged red. Magenta: baseline (dots: as "
     "first shown). Grey: rejected.\nTop bar: FIGO class. Second bar: the experts' events. Bottom bar: contractions."
