@@ -8,12 +8,12 @@ from pathlib import Path
 
 import joblib
 import msgspec
-from tqdm import tqdm
 
 from ctg_edge import kernel_cache
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import ReadOptions, read_recording
 from ctg_training.cohort import Cohort, reason_of
+from ctg_training.progress import progress
 from ctg_training.replay import Replay, cache_folder, cached_replay
 
 LOCAL_CLUSTER = "local"
@@ -33,9 +33,8 @@ def extract(cohort: Cohort, jobs: int = -1, dask: str | None = None) -> tuple[Co
         results = joblib.Parallel(return_as="generator")(
             joblib.delayed(_replay_file)(birth.path.absolute(), cohort.options, folder) for birth in cohort.births
         )
-        pace_s = 0.2 if sys.stderr.isatty() else 20
-        progress = tqdm(results, "Analysing", len(cohort.births), unit="recording", mininterval=pace_s, delay=2)
-        for birth, result in zip(cohort.births, progress, strict=True):
+        counted = progress(results, "Analysing", len(cohort.births), "recording")
+        for birth, result in zip(cohort.births, counted, strict=True):
             if isinstance(result, str):
                 left_out[birth.name] = result
             elif result.twins:

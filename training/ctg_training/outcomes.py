@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from ctg_edge.recordings.cells import bare, is_nothing, number
 
 HEALTHY = "healthy"
@@ -82,14 +84,19 @@ class Rule:
     """None where the outcome does not say."""
     undecided: str
     """The reason for leaving such a recording out."""
+    severity_of: Callable[[Outcome], float]
+    """From 0 to 1, for an outcome that has a group: a target that tells a near miss from a well baby."""
 
 
-def _below(field: str, limit: float, label: str, group: str) -> Rule:
+def _below(field: str, limit: float, label: str, group: str, worst_and_well: tuple[float, float]) -> Rule:
     def group_of(outcome: Outcome) -> str | None:
         value = getattr(outcome, field)
         return None if value is None else group if value < limit else HEALTHY
 
-    return Rule(f"{label} < {limit:g}", (HEALTHY, group), group_of, f"no {label}")
+    def severity_of(outcome: Outcome) -> float:
+        return float(np.interp(getattr(outcome, field), worst_and_well, (1, 0)))
+
+    return Rule(f"{label} < {limit:g}", (HEALTHY, group), group_of, f"no {label}", severity_of)
 
 
 def _vargas_calixto(outcome: Outcome) -> str | None:
@@ -101,14 +108,15 @@ def _vargas_calixto(outcome: Outcome) -> str | None:
 
 
 RULES = {
-    "ph7.05": _below("ph", 7.05, "pH", "acidosis"),
-    "ph7.15": _below("ph", 7.15, "pH", "acidosis"),
+    "ph7.05": _below("ph", 7.05, "pH", "acidosis", (7.0, 7.25)),
+    "ph7.15": _below("ph", 7.15, "pH", "acidosis", (7.0, 7.3)),
     "vargas-calixto": Rule(
         "pH < 7 or base deficit > 10, with or without HIE",
         (HEALTHY, "acidosis", "hie"),
         _vargas_calixto,
         "in no group: no pH, no base deficit, or unwell without acidosis",
+        lambda outcome: float(_vargas_calixto(outcome) != HEALTHY),
     ),
-    "apgar": _below("apgar5", 7, "five-minute Apgar", "depressed"),
+    "apgar": _below("apgar5", 7, "five-minute Apgar", "depressed", (4, 9)),
 }
 DEFAULT_RULE = "ph7.05"

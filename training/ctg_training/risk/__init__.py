@@ -1,0 +1,1 @@
+"""The risk forest: its designs, training, two evaluations and export."""
