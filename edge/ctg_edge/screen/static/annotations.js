@@ -3,7 +3,7 @@
 import { capitalised } from "./words.js";
 
 const REMARK_KINDS = ["marker", "note", "maternal"];
-const REMARK_ROWS = 3;
+const REMARK_ROWS = 2;
 const REMARK_CHARACTERS = 44;
 const ROW_REM = 0.9;
 const BAR_REM = 0.2;
@@ -11,10 +11,10 @@ const SHORT_NAMES = { variable: "Var", prolonged: "Prol", deceleration: "Dec", a
 
 const isProvisional = (event) => event.known_s === null;
 
-/** The band that an event is drawn in, and the height of its bar. Each twin has a row. */
+/** The band that an event is drawn in, and the height of its bar. Each twin has a row, at the top, clear of any fall. */
 function place(event, paper, rem) {
   if (event.kind === "contraction") return [paper.toco, paper.toco.bottom + 0.08 * rem];
-  return [paper.rate, paper.rate.bottom - (BAR_REM + (event.fetus - 1) * (ROW_REM + BAR_REM)) * rem];
+  return [paper.rate, paper.rate.top + (event.fetus - 1) * (ROW_REM + BAR_REM) * rem];
 }
 
 /** Drawn under the ink. A final event has a tint and a solid bar; a provisional one, a dashed outline. */
@@ -40,7 +40,7 @@ export function nameEvents(surface, paper, events, twins) {
   const style = { size: 0.62, bold: true, on: "paper" };
   for (const event of events.toSorted((a, b) => importance(b) - importance(a))) {
     if (event.kind === "contraction") continue;
-    const y = place(event, paper, surface.rem)[1] - (ROW_REM / 2) * surface.rem;
+    const y = place(event, paper, surface.rem)[1] + (BAR_REM + ROW_REM / 2) * surface.rem;
     const [start, end] = [Math.max(paper.x(event.start_s), paper.left), Math.min(paper.x(event.end_s), paper.right)];
     const word = event.type ?? event.kind;
     const full = capitalised(word.replace("_", " "));
@@ -56,7 +56,7 @@ export function nameEvents(surface, paper, events, twins) {
   }
 }
 
-export function drawRemarks(surface, paper, remarks) {
+export function drawRemarks(surface, paper, remarks, twins) {
   const { rem } = surface;
   const free = Array(REMARK_ROWS).fill(-Infinity);
   for (const { t_s, kind, text } of remarks) {
@@ -68,7 +68,7 @@ export function drawRemarks(surface, paper, remarks) {
     const left = x + width > paper.right ? x - width : x;
     const room = free.findIndex((edge) => edge <= left);
     const row = room < 0 ? free.indexOf(Math.min(...free)) : room;
-    const y = paper.rate.top + (row + 0.6) * ROW_REM * rem;
+    const y = paper.rate.top + ((twins ? 2 : 1) * (ROW_REM + BAR_REM) + (row + 0.5) * ROW_REM) * rem;
     free[row] = left + width;
     const foot = kind === "marker" ? paper.toco.bottom : y + 0.5 * ROW_REM * rem;
     surface.line([[x, paper.rate.top], [x, Math.min(foot, paper.rate.bottom)]], colour, 0.06);

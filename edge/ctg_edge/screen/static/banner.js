@@ -1,20 +1,21 @@
 // The alarm banner, the lists of alarms, and the plate that says when there is no data.
 
 import { byId, changed, element, setAttribute, setClass, setText, show } from "./dom.js";
-import { STARS, alarmText, alarmTimes, clock } from "./words.js";
+import { STARS, alarmText, alarmTimes, clock, presentText } from "./words.js";
 
 const unacknowledged = (alarm) => alarm.acknowledged_s === null;
+const advice = (alarm) => (alarm.end_s === null ? alarm.check : "Review the trace, then acknowledge to clear this.");
 
-export function renderAlarmList(id, alarms, state, withCheck) {
+export function renderAlarmList(id, alarms, state, present) {
   if (!changed(id, alarms, state?.case, state?.twins)) return;
   const rows = alarms.map((alarm) => {
     const row = element(
       "li",
       "",
       element("b", "priority", `${STARS[alarm.priority]} ${alarm.priority.toUpperCase()}`),
-      element("b", "", alarmText(alarm, state.twins)),
+      element("b", "", (present ? presentText : alarmText)(alarm, state.twins)),
       element("span", "", alarmTimes(alarm, state)),
-      ...(withCheck ? [element("span", "", alarm.check)] : []),
+      ...(present ? [element("span", "", advice(alarm))] : []),
     );
     row.dataset.priority = alarm.priority;
     return row;
@@ -36,8 +37,8 @@ function headline({ status, state, connection }) {
   }
   const [alarm] = state.alarms;
   if (alarm) {
-    const [text, when] = [alarmText(alarm, state.twins), alarmTimes(alarm, state)];
-    return { priority: alarm.priority, flashing: unacknowledged(alarm), text, when, check: alarm.check };
+    const [text, when] = [presentText(alarm, state.twins), alarmTimes(alarm, state)];
+    return { priority: alarm.priority, flashing: unacknowledged(alarm), text, when, check: advice(alarm) };
   }
   if (status === "silent") return { text: state.case ? "No data from the monitor" : "Waiting for the monitor" };
   if (state.standby) return { text: "Standby", check: "Fetal alarms start with the first fetal heart rate." };
@@ -69,7 +70,7 @@ export function renderBanner(scene) {
   if (next) {
     setAttribute("more-alarms", "data-priority", next.priority);
     setText("more-count", `+${others.length} more ${STARS[next.priority]}`);
-    setText("more-text", alarmText(next, scene.state.twins));
+    setText("more-text", presentText(next, scene.state.twins));
   }
   if (changed("banner", text, when, check, Boolean(next), innerWidth, innerHeight)) {
     setClass("banner", "crowded", false);

@@ -7,11 +7,12 @@ export function roundUp(value) {
 }
 
 export class Chart {
-  /** `ticks` are [x value, label] pairs. */
+  /** `ticks` are [x value, label] pairs; with no labels, the chart takes their room. */
   constructor(surface, [from, to], [low, high], ticks) {
     const { width, height, rem } = surface;
-    Object.assign(this, { surface, left: 1.9 * rem, right: width - 0.9 * rem, top: 0.4 * rem, bottom: height - 0.9 * rem });
-    const { left, right, top, bottom } = this;
+    const [left, right, top] = [1.9 * rem, width - 0.9 * rem, 0.4 * rem];
+    const bottom = height - (ticks.some(([, label]) => label) ? 1 : 0.4) * rem;
+    Object.assign(this, { surface, left, right, top, bottom });
     this.x = (value) => left + ((value - from) / (to - from)) * (right - left);
     this.y = (value) => bottom - ((Math.min(Math.max(value, low), high) - low) / (high - low)) * (bottom - top);
     surface.begin();

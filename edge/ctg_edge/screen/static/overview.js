@@ -5,7 +5,8 @@ import { Surface } from "./surface.js";
 import { classOf, clock, duration } from "./words.js";
 
 const MIN_SPAN_S = 3600;
-const PRIORITIES = ["low", "medium", "high"];
+/** Low ones can stand for hours, and would bury the rest. */
+const PRIORITIES = ["medium", "high"];
 
 /** A ribbon of each minute's class. A worse class is taller, so it does not rest on colour alone. */
 export function drawClasses(surface, minutes, x, top, bottom) {

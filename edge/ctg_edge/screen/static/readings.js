@@ -3,11 +3,19 @@
 import { byId, changed, element, setClass, setText, show } from "./dom.js";
 import { classOf, clock } from "./words.js";
 
-const BLANK = "–––";
-/** How long one fetus's second channel keeps its tile after it last had a rate. */
-const SECOND_CHANNEL_S = 600;
+const BLANK = "---";
+const FETAL_CHANNELS = ["fhr1", "fhr2"];
+/** One fetus may be on either channel, or on both. A channel loses its tile once the other alone has had a rate this long. */
+const UNUSED_S = 300;
 
-let secondChannel = null;
+let heard = { caseId: null };
+
+function channelsInUse(state, rates) {
+  if (heard.caseId !== state.case?.id) heard = { caseId: state.case?.id, fhr1: -Infinity, fhr2: -Infinity };
+  for (const id of FETAL_CHANNELS) if (rates[id] !== null) heard[id] = state.t_s;
+  const inUse = FETAL_CHANNELS.filter((id) => state.twins || heard[id] > Math.max(heard.fhr1, heard.fhr2) - UNUSED_S);
+  return inUse.length ? inUse : ["fhr1"];
+}
 
 function renderTile(id, value) {
   setText(byId(id).querySelector("output"), value === null ? BLANK : String(Math.round(value)));
@@ -20,11 +28,9 @@ function renderNumbers({ state, status }) {
   for (const [id, value] of Object.entries(rates)) renderTile(id, value);
   if (!state) return;
 
-  if (rates.fhr2 !== null) secondChannel = { caseId: state.case?.id, t_s: state.t_s };
-  const recent = secondChannel?.caseId === state.case?.id && state.t_s - secondChannel?.t_s < SECOND_CHANNEL_S;
-  const both = state.twins || recent;
-  show("fhr2", both);
-  ["fhr1", "fhr2"].forEach((id, channel) => {
+  const inUse = channelsInUse(state, rates);
+  FETAL_CHANNELS.forEach((id, channel) => {
+    show(id, inUse.includes(id));
     const part = (selector) => byId(id).querySelector(selector);
     const doubtful = live && state.false_signal[channel];
     const fetus = state.twins ? channel + 1 : 1;
@@ -32,7 +38,7 @@ function renderNumbers({ state, status }) {
     const pattern = [["Baseline", minute?.baseline], ["variability", minute?.variability]]
       .filter(([, value]) => typeof value === "number")
       .map(([name, value]) => `${name} ${Math.round(value)}`);
-    setText(part("h2"), both ? `${state.twins ? "Twin" : "FHR"} ${channel + 1}` : "FHR");
+    setText(part("h2"), inUse.includes("fhr2") ? `${state.twins ? "Twin" : "FHR"} ${channel + 1}` : "FHR");
     setText(part(".aside"), `limits ${state.limits.low_bpm}–${state.limits.high_bpm}`);
     setText(part("p"), doubtful ? "? May not be the fetus" : pattern.join(", "));
     setClass(id, "doubtful", doubtful);

@@ -104,7 +104,7 @@ export class Strip {
       drawBaseline(surface, paper, record.minutes(1), "baseline");
       drawBaseline(surface, paper, record.minutes(2), "fhr2");
       nameEvents(surface, paper, events, state.twins);
-      drawRemarks(surface, paper, record.all("remarks"));
+      drawRemarks(surface, paper, record.all("remarks"), state.twins);
       // The ink goes on last, so that no label can hide a rate.
       drawTraces(surface, paper, trace, events, state.twins);
     });

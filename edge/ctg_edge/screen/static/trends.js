@@ -27,7 +27,8 @@ const TIMELINES = {
   baseline: {
     series: single((minute) => minute.baseline, 0),
     range: (values) => [toTwenty(Math.floor, Math.min(100, ...values) - 20), toTwenty(Math.ceil, Math.max(180, ...values))],
-    backdrop(chart, minutes) {
+    backdrop(chart, minutes, { limits }) {
+      chart.surface.box(chart.left, chart.y(limits.high_bpm), chart.right, chart.y(limits.low_bpm), "normal", 0.1);
       const top = chart.bottom - 0.2 * (chart.bottom - chart.top);
       chart.within(() => drawClasses(chart.surface, minutes, chart.x, top, chart.bottom));
     },
@@ -48,6 +49,13 @@ const TIMELINES = {
 };
 
 const isNumber = (value) => typeof value === "number";
+
+/** A curve whose delay was not found has no place on the axis, and is left out. */
+function curves(minute) {
+  const reading = minute?.analyses.impulse_response ?? {};
+  const all = BANDS.map((band) => [band, reading[`${band}_response`], reading[`${band}_delay_s`]]);
+  return all.filter(([, curve, delay_s]) => curve?.length && isNumber(delay_s));
+}
 
 function renderKey(figure, entries) {
   const items = entries.map(([text, colour]) => {
@@ -85,7 +93,7 @@ export class Trends {
     setAttribute("trends-view", "data-tab", chosen.tab);
     if (!state) return;
     const end_s = Math.ceil(state.t_s / 60) * 60;
-    const subject = [chosen, state.case, state.risk_threshold, state.analysis, status, end_s, record.revision];
+    const subject = [chosen, state.case, state.limits, state.risk_threshold, state.analysis, status, end_s, record.revision];
     if (!changed("trends-view", subject, innerWidth, innerHeight, preferences.theme)) return;
 
     renderAlarmList("alarm-history", record.all("alarms").toReversed(), state, false);
@@ -105,7 +113,9 @@ export class Trends {
     if (!surface.width) return;
     const step_s = TICK_STEPS_S.find((each) => (span[1] - span[0]) / each <= MAX_TICKS) ?? 24 * HOUR_S;
     const started = state.case?.started_unix;
-    const ticks = state.case ? [...clockTicks(started, ...span, step_s)].map((t_s) => [t_s, clock(started + t_s)]) : [];
+    // Charts that lie one above another share the times under the last.
+    const label = (t_s) => (figure.nextElementSibling?.clientWidth ? "" : clock(started + t_s));
+    const ticks = state.case ? [...clockTicks(started, ...span, step_s)].map((t_s) => [t_s, label(t_s)]) : [];
     const values = series.flatMap(({ value }) => minutes.map(value)).filter(isNumber);
     const chart = new Chart(surface, span, range(values, state), ticks);
     backdrop?.(chart, minutes, state);
@@ -115,16 +125,13 @@ export class Trends {
 
   #drawResponse(state, minutes) {
     const { figure, surface } = this.#figures.response;
-    const curves = (minute) =>
-      BANDS.map((band) => [band, minute?.analyses.impulse_response?.[`${band}_response`]]).filter(([, curve]) => curve?.length);
     const minute = minutes.findLast((each) => curves(each).length);
     const when = minute ? [[`at ${clock(state.case.started_unix + minute.t_s)}`, "soft"]] : [];
     renderKey(figure, [...curves(minute).map(([band]) => [band.toUpperCase(), band]), ...when]);
     if (!surface.width) return;
     const chart = new Chart(surface, RESPONSE_LAGS_S, [-1, 1], RESPONSE_TICKS);
-    for (const [band, curve] of curves(minute)) {
+    for (const [band, curve, delay_s] of curves(minute)) {
       const peak = Math.max(...curve.map(Math.abs)) || 1;
-      const delay_s = minute.analyses.impulse_response[`${band}_delay_s`];
       const points = curve.map((value, index) => [chart.x(delay_s + index * RESPONSE_STEP_S), chart.y(value / peak)]);
       chart.line([[chart.left, chart.y(0)], [chart.x(delay_s), chart.y(0)], ...points], band);
     }

@@ -21,13 +21,15 @@ export const STARS = { high: "***", medium: "**", low: "*" };
 
 export const alarmText = (alarm, twins) => (twins && alarm.fetus ? `Twin ${alarm.fetus}: ${alarm.text}` : alarm.text);
 
+/** Among present alarms, one that is only latched says so first. */
+export const presentText = (alarm, twins) => `${alarm.end_s === null ? "" : "Ended: "}${alarmText(alarm, twins)}`;
+
 export function alarmTimes(alarm, state) {
   // Before the first second of data there is no case, and so no clock to date an alarm by.
   const at = (t_s) => clock(state.case.started_unix + t_s);
   const ended = alarm.end_s !== null;
   const parts = [];
-  if (state.case) parts.push(ended ? `${at(alarm.start_s)}, ended ${at(alarm.end_s)}` : `since ${at(alarm.start_s)}`);
-  else if (ended) parts.push("ended");
+  if (state.case) parts.push(ended ? `${at(alarm.start_s)}–${at(alarm.end_s)}` : `since ${at(alarm.start_s)}`);
   if (alarm.acknowledged_s !== null) parts.push("acknowledged");
   return parts.join(" · ");
 }
