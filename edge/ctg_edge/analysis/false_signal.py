@@ -10,6 +10,8 @@ from ctg_edge.trace import SAMPLE_HZ, Samples
 
 SURE_LOG_ODDS = 4.0
 MAX_LOG_ODDS = 6.0
+MOTHERLESS_LOG_ODDS = 1.0
+"""The further evidence needed with no maternal rate: the training excerpts were picked for their false signal."""
 UNEXPLAINED_LOG_ODDS = 1.5
 """The further evidence that an event needs where the safeguard has overruled the network."""
 MIRROR_SHARE, MIRROR_SWINGS = 0.5, 6.0
@@ -21,7 +23,7 @@ STRANGE_DENSITY = 0.3
 _DISTANCE, _DISTANCE_20S, _DISTANCE_TRACK, _SPREAD, _ENTRY_GAP, _OWN_DENSITY = map(
     FEATURES.index, ("distance", "distance_20s", "distance_track", "spread_20s", "entry_gap", "own_density")
 )
-_MATERNAL_SWING = FEATURES.index("reference_swing_20s")
+_MATERNAL_SWING, _MOTHER_KNOWN = map(FEATURES.index, ("reference_swing_20s", "reference_known"))
 _DOUBLE_20S, _HALF_20S, _DOUBLE_TRACK, _HALF_TRACK = (
     FEATURES.index(f"{multiple}_distance_{span}") for span in ("20s", "track") for multiple in ("double", "half")
 )
@@ -92,7 +94,8 @@ class FalseSignal:
         elif self._model is None:
             log_odds = SURE_LOG_ODDS if maternal_bpm and self._follows(RULE_BPM) else -SURE_LOG_ODDS
         else:
-            log_odds = max(-MAX_LOG_ODDS, min(self._model.predict(self._batch).item(), MAX_LOG_ODDS))
+            log_odds = self._model.predict(self._batch).item() - (0 if values[_MOTHER_KNOWN] else MOTHERLESS_LOG_ODDS)
+            log_odds = max(-MAX_LOG_ODDS, min(log_odds, MAX_LOG_ODDS))
         self.false = safeguard.withholds(t_s, rate_bpm, log_odds, locked)
         self.log_odds = log_odds - UNEXPLAINED_LOG_ODDS if log_odds > 0 and not self.false else log_odds
 
