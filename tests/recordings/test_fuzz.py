@@ -13,8 +13,8 @@ from tests.recordings.test_csv import FORMS
 
 RUNS = int(os.environ.get("CTG_FUZZ_RUNS", 400))
 TOKENS = [
-    *b'0 -1 1e308 -1e308 1e-320 nan inf 99999999999999999999 " , ; : . / # x2 +4 ( 212 \xff\xfe \xc2\xb2 \xd9\xa3'.split(),
-    *(b"", b" ", b"\n", b"\r", b"\0", b"9" * 5000),
+    *b'0 -1 1e308 -1e308 1e-320 nan inf 99999999999999999999 " , ; : . / # x2 +4 ( 212'.split(),
+    *(b"", b" ", b"\n", b"\r", b"\0", b"9" * 5000, b"\xff\xfe", "²".encode(), "٣".encode()),
 ]
 OPTIONS = [ReadOptions()] * 4 + [
     ReadOptions(rate_hz=4),

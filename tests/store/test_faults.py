@@ -3,6 +3,7 @@
 import resource
 import shutil
 import sqlite3
+import subprocess
 import threading
 from contextlib import closing, contextmanager
 
@@ -10,7 +11,7 @@ import pytest
 
 from ctg_edge.errors import InputError
 from ctg_edge.state import Alarm, Priority
-from ctg_edge.store import backlog, record_file, recorder, schema, writer
+from ctg_edge.store import backlog, damage, record_file, recorder, schema, writer
 from ctg_edge.store.reader import Reader
 from tests.store.filling import CASE, add, numbered, opened, record, wait_for
 
@@ -98,7 +99,9 @@ def test_a_corrupt_file_is_set_aside_with_its_log(tmp_path):
     assert aside.name in Reader(tmp_path).remarks("one")[0].text
 
 
-def test_the_open_case_is_rescued_from_around_the_damage(tmp_path):
+@pytest.mark.parametrize("most_checked_bytes", [10**9, 0], ids=["found by the check", "found by reading"])
+def test_the_open_case_is_rescued_from_around_the_damage(tmp_path, monkeypatch, most_checked_bytes):
+    monkeypatch.setattr(damage, "_MOST_CHECKED_BYTES", most_checked_bytes)
     record(tmp_path, range(6000), [ALARM])
     with (tmp_path / "record.sqlite").open("r+b") as file:
         file.seek(file.seek(0, 2) // 2048 * 1024)
@@ -109,6 +112,28 @@ def test_the_open_case_is_rescued_from_around_the_damage(tmp_path):
     assert (resumed.case, resumed.end_s, resumed.alarms) == (CASE, 6000, [ALARM])
     assert 4000 < len(resumed.seconds) < 6000
     assert set(resumed.seconds) < set(numbered(range(6000)))
+
+
+def test_damage_under_a_running_store_is_noticed(tmp_path, monkeypatch):
+    monkeypatch.setattr(writer, "SYNC_S", 0)
+    reader = record(tmp_path, range(100))
+    with opened(tmp_path) as store:
+        store.open_case(CASE)
+        add(store, [100])
+        wait_for(lambda: reader.seconds("one", 100))
+        subprocess.run(["dd", "if=/dev/zero", f"of={reader.path}", "count=60", "conv=notrunc"], check=True)
+        add(store, [101])
+        wait_for(lambda: "set aside" in (store.problem or ""))
+        add(store, [102])
+    assert reader.seconds("one", 102) == numbered([102])
+
+
+def test_a_spoiled_table_definition_is_damage(tmp_path):
+    path = record(tmp_path, range(10)).path
+    path.write_bytes(path.read_bytes().replace(b"boot_id", b"boot_ie"))
+    with opened(tmp_path) as store:
+        assert store.resume(10).seconds == numbered(range(10))
+        assert "set aside" in store.problem
 
 
 def test_the_open_case_goes_on_when_the_folder_is_removed(tmp_path):

@@ -63,7 +63,7 @@ def draw_remarks(pen: Pen, lane: Panel, strip_top: float, subject: Subject) -> N
         by_hand = remark.kind in ("marker", "note")
         colour = NOTE if by_hand else GREY
         if by_hand:
-            pen.line(x, lane.top, x, strip_top, NOTE, 0.35)
+            pen.line(x, lane.top, x, strip_top, NOTE, 0.5, (0.6, 2))  # Dotted, so that it is not taken for the trace.
         label = shortened(f"{subject.time(remark.t_s)} {remark.text or remark.kind.capitalize()}", _TEXT, _WIDEST_NOTE)
         width = width_of(label, _TEXT) + 2
         left = x if x + width <= lane.right else x - width - 2

@@ -17,7 +17,6 @@ from ctg_edge.store.wording import one_line
 INK = "#111111"
 GREY = "#555555"
 RULE = "#bbbbbb"
-WHITE = "#ffffff"
 RED = "#c62828"
 NOTE = "#4a2f96"
 TRACE_COLOURS = {"fhr1": INK, "fhr2": "#1559c4", "mhr": "#1d8a4b", "toco": INK}
@@ -27,6 +26,7 @@ GRADE_COLOURS = {"normal": "#cfe8d0", "suspicious": "#ffdf80", "pathological": "
 _WIDE_FONTS = (Path("/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"), Path("/usr/share/fonts/TTF/DejaVuSans.ttf"))
 """For letters that PDF's built-in Helvetica lacks. The box's image has the first."""
 
+Dash = tuple[float, ...]
 Align = Literal["left", "centre", "right"]
 
 
@@ -45,8 +45,8 @@ class Pen:
         shift = {"left": 0, "centre": 0.5, "right": 1}[align] * width_of(text, size, bold)
         self._canvas.drawString(x - shift, y, text)
 
-    def line(self, x0: float, y0: float, x1: float, y1: float, colour: str, width: float) -> None:
-        self._stroke(colour, width)
+    def line(self, x0: float, y0: float, x1: float, y1: float, colour: str, width: float, dash: Dash = ()) -> None:
+        self._stroke(colour, width, dash)
         self._canvas.line(x0, y0, x1, y1)
 
     def box(self, x0: float, y0: float, x1: float, y1: float, colour: str, opacity: float = 1) -> None:
@@ -56,21 +56,21 @@ class Pen:
         self._canvas.restoreState()
 
     def curve(
-        self, x: Signal, y: Signal, joined: NDArray[np.bool_], colour: str, width: float, dash: tuple[float, ...] = ()
+        self, x: Signal, y: Signal, joined: NDArray[np.bool_], colour: str, width: float, dash: Dash = ()
     ) -> None:
         """`joined` says of each point whether a line comes to it from the one before. A lone point is a dot."""
         if not len(x):
             return
         self._canvas.saveState()
-        self._stroke(colour, width)
+        self._stroke(colour, width, dash)
         self._canvas.setLineCap(0 if dash else 1)
-        self._canvas.setDash(list(dash))
         points = map("{:.2f} {:.2f}".format, x.tolist(), y.tolist())
         steps = (f"{point} l" if join else f"{point} m {point} l" for point, join in zip(points, joined, strict=True))
         self._canvas.addLiteral("\n".join(steps) + " S")
         self._canvas.restoreState()
 
-    def _stroke(self, colour: str, width: float) -> None:
+    def _stroke(self, colour: str, width: float, dash: Dash) -> None:
+        self._canvas.setDash(list(dash))
         self._canvas.setStrokeColor(colour)
         self._canvas.setLineWidth(width)
 

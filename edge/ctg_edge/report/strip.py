@@ -9,13 +9,14 @@ from ctg_edge.findings import Event
 from ctg_edge.report.chart import Panel, draw_classes, shade_normal_band
 from ctg_edge.report.labels import draw_alarms, draw_remarks
 from ctg_edge.report.paper import TOCO_HEIGHT, TOCO_RANGE, Paper
-from ctg_edge.report.pen import GREY, INK, TRACE_COLOURS, WHITE, Pen, width_of
+from ctg_edge.report.pen import GREY, INK, TRACE_COLOURS, Pen, width_of
 from ctg_edge.report.subject import Subject
 from ctg_edge.trace import SAMPLE_HZ
 
 _FINE = "#f1cfc4"
 _BOLD = "#dc9f8c"
 _BASELINE = "#b3127a"
+_BASELINE_DASH = (3, 2)
 _EVENT_COLOURS = {
     "acceleration": "#2e9e4f",
     "deceleration": "#e0403a",
@@ -54,7 +55,7 @@ def draw_sheet(pen: Pen, area: Panel, subject: Subject, paper: Paper) -> None:
     draw_classes(pen, classes, subject)
     draw_alarms(pen, alarms, subject)
     draw_remarks(pen, notes, rates.top, subject)
-    for name, y in (("bpm", rates.top + 3), ("toco", toco.top - 13), ("class", classes.top - 7)):
+    for name, y in (("bpm", rates.top + 7), ("toco", toco.top - 13), ("class", classes.top - 7)):
         pen.text(area.left - 3, y, name, 7, GREY, align="right")
     _key(pen, area, subject)
 
@@ -130,7 +131,7 @@ def _baseline(pen: Pen, rates: Panel, subject: Subject, fetus: int) -> None:
     ]
     t_s, bpm = np.array(points, float).reshape(-1, 2).T
     joined = (np.arange(len(t_s)) % 2 == 1) | (np.diff(t_s, prepend=-np.inf) == 0)
-    pen.curve(rates.xs(t_s), rates.ys(bpm), joined, _BASELINE, 0.8, (3, 2))
+    pen.curve(rates.xs(t_s), rates.ys(bpm), joined, _BASELINE, 0.8, _BASELINE_DASH)
 
 
 def _key(pen: Pen, area: Panel, subject: Subject) -> None:
@@ -139,9 +140,7 @@ def _key(pen: Pen, area: Panel, subject: Subject) -> None:
     x, y = area.left, area.bottom + 1
     lines = [(name, TRACE_COLOURS[channel]) for channel, name in names.items() if signals[channel].any()]
     for name, colour in (*lines, ("Baseline", _BASELINE)):
-        pen.line(x, y + 2.3, x + 14, y + 2.3, colour, 1)
-        if colour == _BASELINE:
-            pen.box(x + 5.5, y, x + 8.5, y + 5, WHITE)
+        pen.line(x, y + 2.3, x + 14, y + 2.3, colour, 1, _BASELINE_DASH if colour == _BASELINE else ())
         pen.text(x + 17, y, name, 7, GREY)
         x += 29 + width_of(name, 7)
     for kind, colour in _EVENT_COLOURS.items():

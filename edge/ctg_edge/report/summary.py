@@ -17,7 +17,7 @@ from ctg_edge.trace import SAMPLE_HZ
 _TEXT = 9
 _LINE = 4.4 * mm
 _NAME_WIDTH = 26 * mm
-_MOST_LINES = 3
+_MOST_LINES = 4
 _OVERVIEW_POINTS = 2500
 _CAUTION = (
     "Baseline, events, classes and alarms are a computer's reading, made as the trace arrived and without the clinical"

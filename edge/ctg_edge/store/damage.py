@@ -4,6 +4,7 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from ctg_edge.store import schema, tables
 from ctg_edge.store.schema import CASE_STRIDE, Damaged, Refused
 
 _MOST_CHECKED_BYTES = 50 * 10**6
-"""A larger file would hold up the start. Damage in it is found when a read or write meets it."""
+"""A larger file would hold up the start. Damage deep in it is found when a write meets it."""
 
 
 def inspect(path: Path, thoroughly: bool) -> None:
@@ -25,10 +26,29 @@ def inspect(path: Path, thoroughly: bool) -> None:
             raise Damaged("only its log is left")
         return
     with closing(schema.connect_read_only(path)) as connection:
-        if schema.version_of(connection) and thoroughly and size <= _MOST_CHECKED_BYTES:
-            connection.text_factory = bytes
-            if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != b"ok":
-                raise Damaged("it fails SQLite's check")
+        version = schema.version_of(connection)
+        if not version:
+            return
+        if not _definitions(connection) >= _expected_definitions(schema.MIGRATIONS[:version]):
+            raise Damaged("its tables are not a record's")
+        # Reading the top of each table is quick, however large the file.
+        for table in ("cases", "runs", "entries", "clock"):
+            connection.execute(f"SELECT max(rowid) FROM {table}").fetchall()
+        checked = thoroughly and size <= _MOST_CHECKED_BYTES
+        if checked and connection.execute("PRAGMA quick_check(1)").fetchone()[0] != b"ok":
+            raise Damaged("it fails SQLite's check")
+
+
+def _definitions(connection: sqlite3.Connection) -> set[Any]:
+    connection.text_factory = bytes
+    return set(connection.execute("SELECT sql FROM sqlite_master"))
+
+
+@cache
+def _expected_definitions(scripts: tuple[str, ...]) -> set[Any]:
+    with closing(sqlite3.connect(":memory:")) as model:
+        model.executescript(";".join(scripts))
+        return _definitions(model)
 
 
 def set_aside(path: Path) -> Path:

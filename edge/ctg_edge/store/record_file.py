@@ -61,9 +61,10 @@ class RecordFile:
             return retention.remove_one(connection, self.path.parent, self._clock.now_s, self._keep_days)
 
     def sync(self) -> None:
-        """Make everything written outlive a power cut."""
+        """Make everything written outlive a power cut, and look afresh for damage that SQLite's cache hides."""
         if self._connection is not None:
             _sync(schema.companion(self.path, "-wal"))
+            damage.inspect(self.path, thoroughly=False)
 
     def set_aside(self) -> Path:
         try:

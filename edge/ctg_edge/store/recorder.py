@@ -72,11 +72,14 @@ class Store:
         if not self._writer.tried.wait(_WAIT_S) or self.in_use:
             return None
         try:
-            return self._read_open_case(tail_s)
+            try:
+                return self._read_open_case(tail_s)
+            except InputError as error:
+                if not (is_damage(error.__cause__) and self._writer.replace_damaged(_WAIT_S)):
+                    raise
+                return self._read_open_case(tail_s)
         except InputError as error:
-            if is_damage(error.__cause__):
-                self._writer.damage_seen = True
-            elif not self._writer.problem:
+            if not self._writer.problem:
                 self._tell(f"The open case could not be taken up: {error}")
             return None
 

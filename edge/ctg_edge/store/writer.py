@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ctg_edge.store.backlog import Backlog
 from ctg_edge.store.record_file import InUse, RecordFile
-from ctg_edge.store.schema import is_damage
+from ctg_edge.store.schema import Damaged, is_damage
 
 COMMIT_S = 0.25
 SYNC_S = 3.0
@@ -35,14 +35,20 @@ class Writer(threading.Thread):
         self.tried = threading.Event()
         """The file has been opened, or that has failed."""
         self.stopping = threading.Event()
-        self.damage_seen = False
-        """A reader met damage that no write has."""
+        self._damage_seen = False
+        self._replaced = threading.Event()
 
     @property
     def problem(self) -> str | None:
         if time.monotonic() - self._alive_at > STALLED_S and not self.stopping.is_set():
             return f"The disk under {self._file.path.parent} does not answer"
         return self._failure
+
+    def replace_damaged(self, timeout_s: float) -> bool:
+        """Have the file set aside, and wait until a new one holds what could be rescued."""
+        self._replaced.clear()
+        self._damage_seen = True
+        return self._replaced.wait(timeout_s)
 
     def run(self) -> None:
         while True:
@@ -58,14 +64,15 @@ class Writer(threading.Thread):
         self._alive_at = time.monotonic()
         try:
             try:
-                if self.damage_seen:
-                    self._replace_file()
+                if self._damage_seen:
+                    raise Damaged("a reader met damage that no write has")
                 self._work(last)
             except Exception as error:
                 if not is_damage(error):
                     raise
                 self._replace_file()
                 self._work(last)
+                self._replaced.set()
         # Whatever it is, the thread must live to try again, and the room must be told.
         except Exception as error:
             self._file.disconnect()
@@ -81,7 +88,7 @@ class Writer(threading.Thread):
 
     def _replace_file(self) -> None:
         aside = self._file.set_aside()
-        self.damage_seen = False
+        self._damage_seen = False
         self._tidy_at = 0.0
         self._on_set_aside(aside)
 
