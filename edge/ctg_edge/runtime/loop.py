@@ -24,7 +24,7 @@ from ctg_edge.runtime.snapshot import snapshot
 from ctg_edge.screen.server import Screen
 from ctg_edge.service_manager import notify
 from ctg_edge.settings import Settings
-from ctg_edge.state import Acknowledge, Command, NewPatient, Remark
+from ctg_edge.state import Acknowledge, Command, LinkStatus, NewPatient, Remark
 from ctg_edge.store.recorder import Store
 from ctg_edge.trace import GAP, Second
 
@@ -51,6 +51,7 @@ class Runtime:
         self._identity: Identity | None = None
         self._fault: tuple[int, Condition] | None = None
         self._published = self._fed = 0.0
+        self._link_status = LinkStatus()
         self._notices: tuple[str, ...] = ()
         with ExitStack() as parts:
             self._loader = EngineLoader(settings.analysis)
@@ -80,6 +81,7 @@ class Runtime:
                 self._step(GAP)
             for message in messages:
                 self._receive(message)
+            self._link_status = self._link.status  # Only now, so that a frame that is counted has been assessed.
             obeyed = self._obey()
             if messages or obeyed or now - self._published >= HEARTBEAT_S:
                 self._publish()
@@ -162,7 +164,7 @@ class Runtime:
 
     def _publish(self) -> None:
         self._published = time.monotonic()
-        state = snapshot(self._case, self._link.status, self._loader, self._annunciator.notices)
+        state = snapshot(self._case, self._link_status, self._loader, self._annunciator.notices)
         self._screen.publish(state)
         if self._annunciator.announce(state.audible, state.alarms[0].priority if state.alarms else None):
             self._commands.put(Acknowledge())
