@@ -1,5 +1,8 @@
 """Decides each second, from the past alone, whether a fetal channel shows the mother's rate, doubled or halved."""
 
+from collections.abc import Sequence
+from typing import cast
+
 import numpy as np
 
 from ctg_edge.analysis.contracts import Model
@@ -65,7 +68,7 @@ class FalseSignal:
         self._model = model if model is not None and model.features == FEATURES else None
         self._safeguard = Safeguard()
         self._batch = self.tracker.features[np.newaxis]
-        self._values = self.tracker.features.data
+        self._values = cast("Sequence[float]", self.tracker.features.data)  # Quicker to index than the array.
         self._strange = False
         self._heard_at_s = -2 * AGE_CAP_S
 
@@ -102,7 +105,7 @@ class FalseSignal:
     def _follows(self, margin_bpm: float) -> bool:
         """Whether the rate is near the mother's now, and within a margin of it over 20 s or ever since a jump."""
         values = self._values
-        return bool(values[_DISTANCE] < RULE_BPM and min(values[_DISTANCE_20S], values[_DISTANCE_TRACK]) < margin_bpm)
+        return values[_DISTANCE] < RULE_BPM and min(values[_DISTANCE_20S], values[_DISTANCE_TRACK]) < margin_bpm
 
     def _locked(self, maternal_bpm: float) -> bool:
         """Whether the rate is the mother's, her double or her half too exactly to need the network.
@@ -120,4 +123,4 @@ class FalseSignal:
         else:
             return False
         mirrors = recent_bpm < min(MIRROR_SHARE * values[_SPREAD], MIRROR_SWINGS * values[_MATERNAL_SWING], LOCKED_BPM)
-        return bool(mirrors or (self._strange and track_bpm < LOCKED_BPM))
+        return mirrors or (self._strange and track_bpm < LOCKED_BPM)
