@@ -155,9 +155,9 @@ def test_lost_signal_neither_ends_a_deceleration_nor_prolongs_it():
     assert [event.type for event in played.events] == ["variable"]
 
 
-def test_a_glimpse_of_a_low_rate_each_minute_is_not_a_prolonged_deceleration():
+def test_a_glimpse_of_a_low_rate_each_minute_does_not_count_for_the_whole_minute():
     played = play(falling(1500, 900, 1500) * ((times(25) < 930) | (times(25) % 60 < 3)))
-    assert 0 < played.findings.deceleration_s < 180
+    assert 57 <= played.findings.deceleration_s <= 20 + 3 * 57  # 57 s of these 600 were seen
 
 
 def test_an_event_is_provisional_at_once():

@@ -82,7 +82,7 @@ def spans_by_kind(events: Iterable[Event]) -> dict[str, list[Span]]:
 
 def score(labelled: Sequence[Labelled], found: Sequence[dict[str, list[Span]]], seed: int = 0) -> dict[str, float]:
     """F1 pooled over recordings, with its 95% interval from resampling them, and precision and recall."""
-    figures = {}
+    figures: dict[str, float] = {}
     draws = np.random.default_rng(seed).integers(len(labelled), size=(2000, len(labelled)))
     for kind in KINDS:
         counts = np.zeros((len(labelled), 3))
