@@ -27,7 +27,7 @@ def watch(page, stage, seconds=(), going=True):
     stage.play(seconds)
     stage.keep_going(steady(0, toco=0) if going else None)
     page.goto(stage.client.url)
-    expect(page.locator("#clock")).not_to_contain_text("–")
+    expect(page.locator("#clock")).not_to_be_empty()
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,11 @@ import contextlib
 from typing import Any
 
 import msgspec
-from aiohttp import WSMsgType, web
+from aiohttp import web
 
-from ctg_edge.screen.feed import KINDS, Feed, encode
+from ctg_edge.screen.feed import KINDS, Feed
 from ctg_edge.screen.past import columns
+from ctg_edge.store.packing import to_json
 
 PROTOCOL = "ctg-edge"
 MAX_VIEWERS = 12
@@ -97,6 +98,6 @@ class Viewers:
                 await news.wait()
                 news.clear()
                 async with asyncio.timeout(SEND_TIMEOUT_S):
-                    await socket.send_frame(encode(cursor.advance()), WSMsgType.TEXT)
+                    await socket.send_str(to_json(cursor.advance()))
         if request.transport is not None:
             request.transport.abort()

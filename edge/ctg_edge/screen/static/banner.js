@@ -32,7 +32,7 @@ function headline({ status, state, connection }) {
       flashing: true,
       text: "No data: the box is not answering",
       when: connection.heard_unix ? `since ${clock(connection.heard_unix, true)}` : "",
-      check: "This screen shows no alarms now. Watch the fetal monitor itself. Reconnecting…",
+      check: "This screen cannot show alarms. Watch the fetal monitor itself. Reconnecting…",
     };
   }
   const [alarm] = state.alarms;

@@ -5,15 +5,17 @@ import { Surface } from "./surface.js";
 import { classOf, clock, duration } from "./words.js";
 
 const MIN_SPAN_S = 3600;
+/** In the order of drawing, so that the worst shows where minutes or twins share a pixel. */
+const CLASS_HEIGHTS = { unknown: 0.15, normal: 0.3, suspicious: 0.65, pathological: 1 };
 /** Low ones can stand for hours, and would bury the rest. */
 const PRIORITIES = ["medium", "high"];
 
 /** A ribbon of each minute's class. A worse class is taller, so it does not rest on colour alone. */
 export function drawClasses(surface, minutes, x, top, bottom) {
-  const heights = { unknown: 0.15, normal: 0.3, suspicious: 0.65, pathological: 1 };
-  for (const minute of minutes) {
-    const { colour } = classOf(minute);
-    surface.box(x(minute.t_s - 60), bottom - heights[colour] * (bottom - top), x(minute.t_s), bottom, colour);
+  for (const [colour, height] of Object.entries(CLASS_HEIGHTS)) {
+    for (const { t_s } of minutes.filter((minute) => classOf(minute).colour === colour)) {
+      surface.box(x(t_s - 60), bottom - height * (bottom - top), x(t_s), bottom, colour);
+    }
   }
 }
 
@@ -39,8 +41,8 @@ export class Overview {
     const [left, right] = [2.8 * rem, width - 4.2 * rem];
     const x = (t_s) => left + (t_s / span_s) * (right - left);
     this.#timeAt = (px) => ((px - left) / (right - left)) * span_s;
-    const window = [Math.max(from_s, 0), to_s].map((t_s) => Math.round(x(t_s)));
-    if (!changed(surface.canvas, surface.look, state?.case, window, Math.floor(end_s / 60), record.revision)) return;
+    const shown = [Math.max(from_s, 0), to_s].map((t_s) => Math.round(x(t_s)));
+    if (!changed(surface.canvas, surface.look, state?.case, shown, Math.floor(end_s / 60), record.revision)) return;
 
     surface.begin("surface");
     surface.across(0.5, 0, width, "rule");
@@ -56,7 +58,7 @@ export class Overview {
       }
     }
     const frame = new Path2D();
-    frame.rect(window[0], 0.1 * height, window[1] - window[0], 0.82 * height);
+    frame.rect(shown[0], 0.1 * height, shown[1] - shown[0], 0.82 * height);
     surface.stroke(frame, "accent", 0.11);
   }
 }

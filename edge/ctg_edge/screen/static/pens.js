@@ -8,7 +8,7 @@ const WIDTH_REM = { fhr1: 0.066, fhr2: 0.066, mhr: 0.055, toco: 0.066 };
 const MINUTE_S = 60;
 
 /** The path of a run of samples. Those that share a pixel column are drawn as their two extremes, in order. */
-export function inkPath(samples, x0, px_per_sample, y, lift) {
+function inkPath(samples, x0, px_per_sample, y, lift) {
   const path = new Path2D();
   const x = (index) => x0 + index * px_per_sample;
   const joined = (index) => Math.abs(samples[index] - samples[index - 1]) <= lift;
@@ -60,11 +60,11 @@ export function drawTraces(surface, paper, trace, events, twins) {
 }
 
 /** Points for `Surface.line`: one a minute, broken where a minute is missing or has no value. */
-export function minutePoints(minutes, value, x, y, apart_s = MINUTE_S) {
+export function minutePoints(minutes, value, x, y) {
   const known = minutes.filter((minute) => (value(minute) ?? null) !== null);
   return known.flatMap((minute, index) => {
     const point = [x(minute.t_s), y(value(minute))];
-    return minute.t_s - known[index - 1]?.t_s > apart_s ? [null, point] : [point];
+    return minute.t_s - known[index - 1]?.t_s > MINUTE_S ? [null, point] : [point];
   });
 }
 

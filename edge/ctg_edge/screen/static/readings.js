@@ -40,7 +40,7 @@ function renderNumbers({ state, status }) {
       .map(([name, value]) => `${name} ${Math.round(value)}`);
     setText(part("h2"), inUse.includes("fhr2") ? `${state.twins ? "Twin" : "FHR"} ${channel + 1}` : "FHR");
     setText(part(".aside"), `limits ${state.limits.low_bpm}–${state.limits.high_bpm}`);
-    setText(part("p"), doubtful ? "? May not be the fetus" : pattern.join(", "));
+    setText(part("p"), live && rates[id] === null ? "No signal" : doubtful ? "? May not be the fetus" : pattern.join(", "));
     setClass(id, "doubtful", doubtful);
   });
 }
@@ -85,7 +85,7 @@ function renderStatusLine({ state, answering, record, connection }) {
   show("no-sound", soundless);
   setText("no-sound-text", `${soundless}: alarms are not heard here`);
   setText("notices", others.join(" · "));
-  setText("clock", answering && state.case ? clock(state.case.started_unix + state.t_s, true) : "––:––:––");
+  setText("clock", answering && state.case ? clock(state.case.started_unix + state.t_s, true) : "");
 }
 
 export function renderReadings(scene) {

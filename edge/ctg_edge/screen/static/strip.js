@@ -101,8 +101,7 @@ export class Strip {
     );
     surface.clipped(paper.left, 0, paper.right, surface.height, () => {
       shadeEvents(surface, paper, events);
-      drawBaseline(surface, paper, record.minutes(1), "baseline");
-      drawBaseline(surface, paper, record.minutes(2), "fhr2");
+      for (const fetus of [1, 2]) drawBaseline(surface, paper, record.minutes(fetus), `baseline${fetus}`);
       nameEvents(surface, paper, events, state.twins);
       drawRemarks(surface, paper, record.all("remarks"), state.twins);
       // The ink goes on last, so that no label can hide a rate.
