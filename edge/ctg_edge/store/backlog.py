@@ -9,7 +9,7 @@ from ctg_edge.state import Case
 from ctg_edge.store.packing import MAX_RUN_S, SECOND_BYTES, EntryRow
 
 MAX_BYTES = 32 * 10**6
-"""About two and a half days of one fetus."""
+"""About two days of one fetus."""
 _RESERVE_BYTES = 4 * 10**6
 """Room beyond that for alarms and remarks alone, which are small and matter most."""
 _ITEM_BYTES = 300
