@@ -22,7 +22,9 @@ def test_the_ring_agrees_with_a_dictionary(steps, back_s, length_s):
     from_s = max(t_s - back_s, 0)
     start_s, rows = feed.rows(CASE.id, from_s, from_s + length_s)
     assert start_s == min(max(from_s, min(added), t_s - 9), from_s + length_s)
-    expected = [added[t].fhr1.bpm if t in added else (0,) * 4 for t in range(start_s, from_s + length_s)]
+    expected = [
+        added[t].fhr1.bpm if t in added and t >= start_s else (0,) * 4 for t in range(from_s, from_s + length_s)
+    ]
     assert columns(rows)["fhr1"] == [bpm for samples in expected for bpm in samples]
 
 

@@ -72,6 +72,31 @@ def test_a_provisional_event_is_told_from_a_final_one(page, stage):
     until(lambda: {"Late", "Prolonged?"} <= set(written()))
 
 
+@pytest.mark.parametrize("runtime_answers", [False, True])
+def test_the_numbers_go_after_three_seconds_without_data(page, stage, runtime_answers):
+    """The page's clock is stopped and moved by hand, so the machine's load does not count."""
+
+    def number_after(milliseconds):
+        page.clock.run_for(milliseconds)
+        return page.inner_text("#fhr1 output")
+
+    def publish(**changes):
+        stage.show(**changes)
+        until(lambda: number_after(5) == str(stage.state.rates.fhr1))
+
+    page.clock.install(time=0)
+    page.clock.pause_at(1)
+    stage.open_case()
+    page.goto(stage.client.url)
+    until(lambda: stage.show() or number_after(20) == "140")
+    publish(t_s=1, rates=Rates(133))
+    assert number_after(2500) == "133"
+    if runtime_answers:
+        publish(rates=Rates(134))
+    assert number_after(520) == BLANK
+    expect(page.locator("#banner")).to_contain_text("from the monitor" if runtime_answers else "not answering")
+
+
 def test_nothing_is_redrawn_while_nothing_changes(page, stage):
     watch(page, stage, [steady()] * 900, going=False)
     expect(page.locator("#plate")).to_be_visible()

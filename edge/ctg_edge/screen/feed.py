@@ -66,7 +66,9 @@ class Feed:
         self._lock = threading.Lock()
         self._rows = bytearray(trace_s * ROW.size)
         self._lines: deque[tuple[int, Line]] = deque()
-        self._begin(None)
+        self._case_id: str | None = None
+        self._first_s: int | None = None
+        self._end_s = self._held_bytes = self._forgotten_s = 0
 
     def publish(self, state: State) -> None:
         self.state = state
@@ -104,13 +106,18 @@ class Feed:
         return min(before_s, self._end_s - self._trace_s) if self._end_s - self._trace_s > (self._first_s or 0) else 0
 
     def rows(self, case_id: str, from_s: int, to_s: int) -> tuple[int, bytearray]:
-        """The second at which memory takes over from the store, and the rows from there to `to_s`."""
+        """The second at which memory takes over from the store, and a row for each second, blank before that one."""
+        rows = bytearray((to_s - from_s) * ROW.size)
         with self._lock:
             if case_id != self._case_id or self._first_s is None:
-                return to_s, bytearray()
+                return to_s, rows
             start_s = min(max(from_s, self._first_s, self._end_s - self._trace_s), to_s)
-            held = bytearray().join(self._rows[span] for span in self._spans(start_s, min(to_s, self._end_s)))
-        return start_s, held.ljust((to_s - start_s) * ROW.size, b"\0")
+            at = (start_s - from_s) * ROW.size
+            for span in self._spans(start_s, min(to_s, self._end_s)):
+                held = memoryview(self._rows)[span]
+                memoryview(rows)[at : at + len(held)] = held
+                at += len(held)
+        return start_s, rows
 
     def recent(self, case_id: str) -> Recent:
         with self._lock:
@@ -131,8 +138,7 @@ class Feed:
 
     def _begin(self, case_id: str | None) -> None:
         with self._lock:
-            self._case_id = case_id
-            self._first_s: int | None = None
+            self._case_id, self._first_s = case_id, None
             self._end_s = self._held_bytes = self._forgotten_s = 0
             self._lines.clear()
 

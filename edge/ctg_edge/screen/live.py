@@ -47,7 +47,7 @@ class Cursor:
             or not 0 <= state.t_s - from_s <= MAX_MESSAGE_S
         ):
             return {"state": state, "reset": True}
-        from_s, rows = self._feed.rows(state.case.id, from_s, state.t_s)
+        _, rows = self._feed.rows(state.case.id, from_s, state.t_s)
         record = {
             f"{kind}s": [msgspec.Raw(line.json) for line in lines if line.kind == kind] for kind in KINDS.values()
         }

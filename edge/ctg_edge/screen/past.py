@@ -73,7 +73,6 @@ class Past:
     async def trace(self) -> AsyncIterator[bytes]:
         recent_s, rows = self._feed.rows(self._case_id, self._from_s, self._to_s)
         if recent_s > self._from_s:
-            rows[:0] = bytes((recent_s - self._from_s) * ROW.size)
             self._complete = await self._archive.reaches(self._case_id, self._feed.overwritten_s(recent_s))
         for from_s in range(self._from_s, recent_s, TRACE_PIECE_S):
             await self._fill(rows, from_s, min(from_s + TRACE_PIECE_S, recent_s))
