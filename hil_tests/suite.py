@@ -78,8 +78,8 @@ def run_suite(
 
 def warm_kernels() -> None:
     """Compile once, into the cache that every runtime then inherits."""
-    if not kernel_cache.prepare():
-        subprocess.run([sys.executable, "-m", "ctg_edge.kernel_cache"], check=True)
+    if not kernel_cache.prepare() and subprocess.call([sys.executable, "-m", "ctg_edge.kernel_cache"]):
+        raise InputError("the analysis does not compile")
 
 
 def _why_not(scenario: Scenario, real: RealBox | None, overnight: bool) -> str | None:
