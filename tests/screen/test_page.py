@@ -197,7 +197,7 @@ def test_the_trends_give_the_latest_figures_and_the_limits_of_the_risk_score(pag
     }
     stage.record(*(Minute(t_s, 1, 140, risk=0.123, analyses=analyses) for t_s in (6000, 6060, 6120)))
     page.tap("#switch-view")
-    keys = ["now 140", "now 0.12", "LF 2.1MF 0.9HF –", "now 7.3", "LF 24MF –HF –", "LFat 09:42"]
+    keys = ["now 140", "now 0.123", "LF 2.1MF 0.9HF –", "now 7.3", "LF 24MF –HF –", "LFat 09:42"]
     expect(page.locator(".key")).to_have_text(keys)
     expect(page.locator("#trend-risk")).to_contain_text("not a probability")
     assert f"RESPONSE_STEP_S = {impulse_response.STEP_S};" in (STATIC / "trends.js").read_text()

@@ -7,11 +7,17 @@ const REMARK_ROWS = 2;
 const REMARK_CHARACTERS = 44;
 const ROW_REM = 0.9;
 const BAR_REM = 0.2;
-const SHORT_NAMES = { variable: "Var", prolonged: "Prol", deceleration: "Dec", acceleration: "Acc", false_signal: "False" };
+const SHORT_NAMES = {
+  variable: "Var",
+  prolonged: "Prol",
+  deceleration: "Dec",
+  acceleration: "Acc",
+  false_signal: "False",
+};
 
 const isProvisional = (event) => event.known_s === null;
 
-/** The band that an event is drawn in, and the height of its bar. Each twin has a row, at the top, clear of any fall. */
+/** The band that an event is drawn in, and the height of its bar. Each twin has a row at the top, clear of falls. */
 function place(event, paper, rem) {
   if (event.kind === "contraction") return [paper.toco, paper.toco.bottom + 0.08 * rem];
   return [paper.rate, paper.rate.top + (event.fetus - 1) * (ROW_REM + BAR_REM) * rem];
@@ -36,7 +42,8 @@ export function shadeEvents(surface, paper, events) {
 /** Each name in full if there is room, else short, else left to its colour. Decelerations choose first. */
 export function nameEvents(surface, paper, events, twins) {
   const taken = [];
-  const importance = (event) => Number(event.kind !== "acceleration") + Number(["late", "prolonged"].includes(event.type));
+  const importance = (event) =>
+    Number(event.kind !== "acceleration") + Number(["late", "prolonged"].includes(event.type));
   const style = { size: 0.62, bold: true, on: "paper" };
   for (const event of events.toSorted((a, b) => importance(b) - importance(a))) {
     if (event.kind === "contraction") continue;
@@ -71,8 +78,23 @@ export function drawRemarks(surface, paper, remarks, twins) {
     const y = paper.rate.top + ((twins ? 2 : 1) * (ROW_REM + BAR_REM) + (row + 0.5) * ROW_REM) * rem;
     free[row] = left + width;
     const foot = kind === "marker" ? paper.toco.bottom : y + 0.5 * ROW_REM * rem;
-    surface.line([[x, paper.rate.top], [x, Math.min(foot, paper.rate.bottom)]], colour, 0.06);
-    if (kind === "marker") surface.line([[x, paper.toco.top], [x, foot]], colour, 0.06);
+    surface.line(
+      [
+        [x, paper.rate.top],
+        [x, Math.min(foot, paper.rate.bottom)],
+      ],
+      colour,
+      0.06,
+    );
+    if (kind === "marker")
+      surface.line(
+        [
+          [x, paper.toco.top],
+          [x, foot],
+        ],
+        colour,
+        0.06,
+      );
     surface.text(label, left + 0.3 * rem, y, colour, { bold: true, on: "paper" });
   }
 }

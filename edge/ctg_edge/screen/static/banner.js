@@ -48,7 +48,8 @@ function headline({ status, state, connection }) {
 function plate({ status, state }) {
   if (status === "lost") return ["NO DATA", "The box is not answering. This trace is not live."];
   if (status === "silent") return ["NO DATA", state.link.problem ?? "Nothing is coming from the monitor."];
-  if (status === "live" && state.standby) return ["Standby", "The monitor is connected. Waiting for a fetal heart rate."];
+  if (status === "live" && state.standby)
+    return ["Standby", "The monitor is connected. Waiting for a fetal heart rate."];
   return null;
 }
 
@@ -74,7 +75,8 @@ export function renderBanner(scene) {
   }
   if (changed("banner", text, when, check, Boolean(next), innerWidth, innerHeight)) {
     setClass("banner", "crowded", false);
-    const wanted = byId("banner-check").getBoundingClientRect().bottom - byId("banner-text").getBoundingClientRect().top;
+    const wanted =
+      byId("banner-check").getBoundingClientRect().bottom - byId("banner-text").getBoundingClientRect().top;
     setClass("banner", "crowded", wanted > byId("banner").clientHeight - 2);
   }
   setClass("acknowledge", "urged", alarms.some(unacknowledged));

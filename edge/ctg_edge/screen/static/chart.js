@@ -38,12 +38,23 @@ export class Chart {
 
   level(value, label) {
     const { surface, left, right } = this;
-    surface.line([[left, this.y(value)], [right, this.y(value)]], "pathological", 0.07, [0.3, 0.2]);
+    surface.line(
+      [
+        [left, this.y(value)],
+        [right, this.y(value)],
+      ],
+      "pathological",
+      0.07,
+      [0.3, 0.2],
+    );
     const beside = this.y(value) + (this.y(value) - this.top < surface.rem ? 0.5 : -0.5) * surface.rem;
     surface.text(label, left + 0.3 * surface.rem, beside, "pathological", { size: 0.62, bold: true });
   }
 
   say(text) {
-    this.surface.text(text, (this.left + this.right) / 2, (this.top + this.bottom) / 2, "soft", { align: 0.5, on: "surface" });
+    this.surface.text(text, (this.left + this.right) / 2, (this.top + this.bottom) / 2, "soft", {
+      align: 0.5,
+      on: "surface",
+    });
   }
 }

@@ -94,7 +94,9 @@ export class Connection {
 
   /** Resolves when the socket closes, or has been silent for so long that it may be dead without knowing. */
   #listen() {
-    const token = utf8().map((byte) => byte.toString(16).padStart(2, "0")).join("");
+    const token = utf8()
+      .map((byte) => byte.toString(16).padStart(2, "0"))
+      .join("");
     const address = new URL("api/live", location.href).href.replace(/^http/, "ws");
     const socket = new WebSocket(address, token ? ["ctg-edge", `token.${token}`] : ["ctg-edge"]);
     return new Promise((resolve) => {

@@ -121,7 +121,12 @@ export class Controls {
       enable(button, limits[limit] !== setup[limit][button.value < 0 ? 0 : 1]);
     }
     setAttribute("mark-text", "maxlength", setup.mark_characters);
-    const about = [`ctg-edge ${setup.version}`, state.link.monitor, state.case && `case ${state.case.id}`, ...state.notices];
+    const about = [
+      `ctg-edge ${setup.version}`,
+      state.link.monitor,
+      state.case && `case ${state.case.id}`,
+      ...state.notices,
+    ];
     setText("about", about.filter(Boolean).join(" · "));
   }
 }

@@ -53,7 +53,11 @@ export class Paper {
   draw(surface, started_unix, limits) {
     const { left, right, rate, toco, times, from_s, to_s } = this;
     if (limits) surface.box(left, rate.y(limits.high_bpm), right, rate.y(limits.low_bpm), "within-limits");
-    for (const [weight, colour] of [["fine", "grid-fine"], ["line", "grid"], ["bold", "grid-bold"]]) {
+    for (const [weight, colour] of [
+      ["fine", "grid-fine"],
+      ["line", "grid"],
+      ["bold", "grid-bold"],
+    ]) {
       for (const { scale, top, bottom, y } of [rate, toco]) {
         for (const value of multiples(scale, scale[weight])) surface.across(y(value), left, right, colour);
         for (const t_s of clockTicks(started_unix, from_s + 1, to_s - 1, times[weight])) {

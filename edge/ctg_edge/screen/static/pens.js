@@ -12,7 +12,7 @@ function inkPath(samples, x0, px_per_sample, y, lift) {
   const path = new Path2D();
   const x = (index) => x0 + index * px_per_sample;
   const joined = (index) => Math.abs(samples[index] - samples[index - 1]) <= lift;
-  for (let index = 0; index < samples.length; ) {
+  for (let index = 0; index < samples.length;) {
     if (Number.isNaN(samples[index])) {
       index++;
       continue;
@@ -33,7 +33,9 @@ function inkPath(samples, x0, px_per_sample, y, lift) {
 function takeOut(samples, from_s, events) {
   const taken = new Float32Array(samples.length).fill(NaN);
   for (const event of events) {
-    const [first, last] = [event.start_s, event.end_s].map((t_s) => Math.max(Math.round((t_s - from_s) * SAMPLE_HZ), 0));
+    const [first, last] = [event.start_s, event.end_s].map((t_s) =>
+      Math.max(Math.round((t_s - from_s) * SAMPLE_HZ), 0),
+    );
     for (let index = first; index < Math.min(last, samples.length); index++) {
       if (!Number.isNaN(samples[index])) [taken[index], samples[index]] = [samples[index], NaN];
     }
@@ -47,7 +49,10 @@ export function drawTraces(surface, paper, trace, events, twins) {
     surface.stroke(inkPath(samples, paper.x(from_s), paper.px_per_s / SAMPLE_HZ, band.y, lift), colour, width);
   ink(trace.samples("toco", from_s, to_s), paper.toco, Infinity, "toco", WIDTH_REM.toco);
   ink(trace.samples("mhr", from_s, to_s), paper.rate, LIFT_BPM, "mhr", WIDTH_REM.mhr);
-  for (const [name, fetus] of [["fhr2", twins ? 2 : 1], ["fhr1", 1]]) {
+  for (const [name, fetus] of [
+    ["fhr2", twins ? 2 : 1],
+    ["fhr1", 1],
+  ]) {
     const samples = trace.samples(name, from_s, to_s);
     const doubted = events.filter((event) => event.kind === "false_signal" && event.fetus === fetus);
     if (doubted.length) ink(takeOut(samples, from_s, doubted), paper.rate, LIFT_BPM, "false_signal", WIDTH_REM[name]);
@@ -70,6 +75,11 @@ export function minutePoints(minutes, value, x, y) {
 
 export function drawBaseline(surface, paper, minutes, colour) {
   const near = minutes.filter(({ t_s }) => t_s > paper.from_s - MINUTE_S && t_s < paper.to_s + MINUTE_S);
-  const points = minutePoints(near, (minute) => minute.baseline, (t_s) => paper.x(t_s), paper.rate.y);
+  const points = minutePoints(
+    near,
+    (minute) => minute.baseline,
+    (t_s) => paper.x(t_s),
+    paper.rate.y,
+  );
   surface.line(points, colour, 0.08, [0.35, 0.25]);
 }

@@ -5,7 +5,7 @@ import { classOf, clock } from "./words.js";
 
 const BLANK = "---";
 const FETAL_CHANNELS = ["fhr1", "fhr2"];
-/** One fetus may be on either channel, or on both. A channel loses its tile once the other alone has had a rate this long. */
+/** One fetus may be on either channel. A channel loses its tile once only the other has had a rate for this long. */
 const UNUSED_S = 300;
 
 let heard = { caseId: null };
@@ -35,12 +35,16 @@ function renderNumbers({ state, status }) {
     const doubtful = live && state.false_signal[channel];
     const fetus = state.twins ? channel + 1 : 1;
     const minute = live && rates[id] !== null ? state.minutes.find((each) => each.fetus === fetus) : null;
-    const pattern = [["Baseline", minute?.baseline], ["variability", minute?.variability]]
+    const pattern = [
+      ["Baseline", minute?.baseline],
+      ["variability", minute?.variability],
+    ]
       .filter(([, value]) => typeof value === "number")
       .map(([name, value]) => `${name} ${Math.round(value)}`);
     setText(part("h2"), inUse.includes("fhr2") ? `${state.twins ? "Twin" : "FHR"} ${channel + 1}` : "FHR");
     setText(part(".aside"), `limits ${state.limits.low_bpm}–${state.limits.high_bpm}`);
-    setText(part("p"), live && rates[id] === null ? "No signal" : doubtful ? "? May not be the fetus" : pattern.join(", "));
+    const caption = doubtful ? "? May not be the fetus" : pattern.join(", ");
+    setText(part("p"), live && rates[id] === null ? "No signal" : caption);
     setClass(id, "doubtful", doubtful);
   });
 }
@@ -69,8 +73,10 @@ function grade({ heading, name, colour }) {
 function renderClasses(scene) {
   const shown = classes(scene);
   if (!changed("classes", shown)) return;
-  const inBrief = (each) => element("span", "class", grade(each), element("span", "", each.reasons.join(" · ")));
-  const inFull = (each) => element("div", "", grade(each), element("ul", "", ...each.reasons.map((text) => element("li", "", text))));
+  const sentence = (reasons) => reasons.join(" · ").replace(/(\d) (?=[a-z])/g, "$1\u00a0");
+  const list = (reasons) => element("ul", "", ...reasons.map((reason) => element("li", "", reason)));
+  const inBrief = (each) => element("span", "class", grade(each), element("span", "", sentence(each.reasons)));
+  const inFull = (each) => element("div", "", grade(each), list(each.reasons));
   byId("classes").replaceChildren(...shown.map(inBrief));
   byId("reasons").replaceChildren(...shown.map(inFull));
 }

@@ -77,7 +77,7 @@ export class Strip {
       const surface = this.#surface;
       const paper = new Paper(surface, preferences.paper, Number(preferences.cm_per_min), this.#end_s);
       this.#px_per_s = paper.px_per_s;
-      this.#span_s = paper.to_s - paper.from_s;
+      this.#span_s = (paper.right - paper.left) / paper.px_per_s;
       if (reviewing) setText("review-age", `Looking back ${duration(this.#live_s - this.#end_s)}`);
       const unreadable = trace.want(paper.from_s, Math.min(paper.to_s, this.#live_s));
       const subject = [paper.origin, paper.caption, state?.case, state?.limits, state?.twins, unreadable];
@@ -109,7 +109,11 @@ export class Strip {
     });
     if (unreadable) {
       const [x, y] = [paper.left + 0.5 * surface.rem, paper.toco.top + surface.rem];
-      surface.text("Part of this trace cannot be read from the record", x, y, "ink", { size: 0.85, bold: true, on: "paper" });
+      surface.text("Part of this trace cannot be read from the record", x, y, "ink", {
+        size: 0.85,
+        bold: true,
+        on: "paper",
+      });
     }
   }
 }

@@ -19,14 +19,22 @@ const RESPONSE_TICKS = [0, 60, 120, 180].map((lag_s) => [lag_s, `${lag_s} s`]);
 
 const single = (value, digits) => [{ name: "now", colour: "fhr1", value, digits }];
 const byBand = (value, digits) =>
-  BANDS.map((band) => ({ name: band.toUpperCase(), colour: band, value: (minute) => value(minute.analyses, band), digits }));
+  BANDS.map((band) => ({
+    name: band.toUpperCase(),
+    colour: band,
+    value: (minute) => value(minute.analyses, band),
+    digits,
+  }));
 const fromZero = (least) => (values) => [0, roundUp(Math.max(least, ...values))];
 const toTwenty = (round, value) => 20 * round(value / 20);
 
 const TIMELINES = {
   baseline: {
     series: single((minute) => minute.baseline, 0),
-    range: (values) => [toTwenty(Math.floor, Math.min(100, ...values) - 20), toTwenty(Math.ceil, Math.max(180, ...values))],
+    range: (values) => [
+      toTwenty(Math.floor, Math.min(100, ...values) - 20),
+      toTwenty(Math.ceil, Math.max(180, ...values)),
+    ],
     backdrop(chart, minutes, { limits }) {
       chart.surface.box(chart.left, chart.y(limits.high_bpm), chart.right, chart.y(limits.low_bpm), "normal", 0.1);
       const top = chart.bottom - 0.2 * (chart.bottom - chart.top);
@@ -34,10 +42,10 @@ const TIMELINES = {
     },
   },
   risk: {
-    series: single((minute) => minute.risk, 2),
+    series: single((minute) => minute.risk, 3),
     range: (values, { risk_threshold }) => [0, Math.min(roundUp(Math.max(0.2, 1.2 * risk_threshold, ...values)), 1)],
     backdrop(chart, _, { risk_threshold }) {
-      if (risk_threshold !== null) chart.level(risk_threshold, `Threshold ${risk_threshold.toFixed(2)}`);
+      if (risk_threshold !== null) chart.level(risk_threshold, `Threshold ${risk_threshold.toFixed(3)}`);
     },
   },
   quiescent: { series: byBand((analyses, band) => analyses.quiescent?.[band], 1), range: fromZero(2) },
@@ -93,7 +101,16 @@ export class Trends {
     setAttribute("trends-view", "data-tab", chosen.tab);
     if (!state) return;
     const end_s = Math.ceil(state.t_s / 60) * 60;
-    const subject = [chosen, state.case, state.limits, state.risk_threshold, state.analysis, status, end_s, record.revision];
+    const subject = [
+      chosen,
+      state.case,
+      state.limits,
+      state.risk_threshold,
+      state.analysis,
+      status,
+      end_s,
+      record.revision,
+    ];
     if (!changed("trends-view", subject, innerWidth, innerHeight, preferences.theme)) return;
 
     renderAlarmList("alarm-history", record.all("alarms").toReversed(), state, false);
@@ -101,7 +118,8 @@ export class Trends {
     const from_s = Math.max(end_s - span_s, 0);
     const minutes = record.minutes(Number(chosen.fetus)).filter((minute) => minute.t_s >= from_s);
     const current = status === "live" && state.analysis === "running" && end_s - minutes.at(-1)?.t_s <= 60;
-    for (const name of Object.keys(TIMELINES)) this.#drawTimeline(name, state, minutes, [from_s, from_s + span_s], current);
+    for (const name of Object.keys(TIMELINES))
+      this.#drawTimeline(name, state, minutes, [from_s, from_s + span_s], current);
     this.#drawResponse(state, minutes);
   }
 
@@ -109,7 +127,10 @@ export class Trends {
     const { figure, surface } = this.#figures[name];
     const { series, range, backdrop } = TIMELINES[name];
     const latest = ({ value, digits }) => (current ? value(minutes.at(-1))?.toFixed(digits) : null) ?? "–";
-    renderKey(figure, series.map((each) => [`${each.name} ${latest(each)}`, each.colour]));
+    renderKey(
+      figure,
+      series.map((each) => [`${each.name} ${latest(each)}`, each.colour]),
+    );
     if (!surface.width) return;
     const step_s = TICK_STEPS_S.find((each) => (span[1] - span[0]) / each <= MAX_TICKS) ?? 24 * HOUR_S;
     const started = state.case?.started_unix;
