@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import re
 from pathlib import Path
 
 from ctg_edge.errors import InputError
@@ -25,6 +26,7 @@ _MOST_SEED = 2**31
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--plots", type=Path, metavar="DIR", help="draw the figures into this folder")
+    parser.add_argument("--card", type=Path, metavar="FILE.md", help="put the figures in this file's `text` block")
     group = parser.add_argument_group("further figures, each of which takes minutes")
     for name, (_, summary) in COMPARISONS.items():
         group.add_argument(f"--{name}", action="store_true", help=summary)
@@ -59,6 +61,8 @@ def read_method(args: argparse.Namespace) -> tuple[Recipe, Plan]:
 def main(args: argparse.Namespace) -> int:
     if args.plots and not args.plots.is_dir():
         raise InputError(f"{args.plots}: no such folder")
+    if args.card:
+        _around_figures(args.card)  # A wrong file is better found before the work than after.
     recipe, plan = read_method(args)
     cohort, replays = read_cohort(args)
     table = tabulate(cohort, replays)
@@ -71,11 +75,31 @@ def main(args: argparse.Namespace) -> int:
             figures[name] = compare(table, recipe, plan)
     figures = rounded(figures)
     print(json.dumps(figures) if args.json else describe(figures))
+    if args.card:
+        _write_card(args.card, describe(figures))
     if args.plots:
         from ctg_training.risk.plots import draw  # Matplotlib takes a second to import.
 
         draw(table, held_out, figures, args.plots)
     return 0
+
+
+def _around_figures(card: Path) -> tuple[str, str]:
+    try:
+        parts = re.fullmatch(r"(.*?^```text\n).*?(^```$.*)", card.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"{card}: cannot read it: {error}") from None
+    if not parts:
+        raise InputError(f"{card}: it has no ```text block for the figures")
+    return parts[1], parts[2]
+
+
+def _write_card(card: Path, text: str) -> None:
+    before, after = _around_figures(card)
+    try:
+        card.write_text(f"{before}{text}\n{after}", "utf-8")
+    except OSError as error:
+        raise InputError(f"{card}: {error.strerror}") from None
 
 
 def _seed(text: str) -> int:

@@ -1,0 +1,92 @@
+"""The shipped model, with no need of the recordings that it was trained on."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+from ctg_edge.analysis import epoch
+from ctg_edge.emulator.labour import synthetic_labour
+from ctg_edge.models.loading import load_model
+from ctg_edge.models.manifest import SHIPPED
+from ctg_edge.offline import analyze
+from ctg_edge.settings import AnalysisSettings, Settings
+from ctg_training.replay import replay
+from ctg_training.risk.designs import EVERY
+from ctg_training.risk.fingerprint import drifted, fingerprint
+from ctg_training.risk.table import scorable_rows
+from tests.traces import contracting, falling, recording, steady
+
+
+@pytest.fixture(scope="module")
+def manifest():
+    return load_model("risk").manifest
+
+
+def risks_of(trace):
+    return [minute.risk for minute in analyze(trace).minutes]
+
+
+def test_it_is_not_stale(manifest):
+    assert tuple(manifest.data["fingerprint"]) == manifest.features
+    assert drifted(manifest.data["fingerprint"]) == [], "the engine's features have changed: run `make model`"
+
+
+def test_a_changed_feature_would_be_noticed(monkeypatch):
+    before = fingerprint(["epoch.dc_bpm", "epoch.mean_bpm"])
+    monkeypatch.setattr(epoch, "PRSA_SCALE_SAMPLES", 6)
+    assert drifted(before) == ["epoch.dc_bpm"]
+
+
+def test_it_is_small_and_was_trained_on_the_whole_cohort(manifest):
+    assert (SHIPPED / "risk.onnx").stat().st_size < 1.5e6
+    assert (manifest.figures["recordings"], manifest.figures["adverse"]) == (552, 40)
+
+
+@pytest.mark.parametrize("story", ["normal", None])
+def test_a_normal_labour_stays_well_below_the_threshold(manifest, story):
+    risks = risks_of(synthetic_labour(story) if story else recording(steady(3600)))
+    assert risks[:19] == [None] * 19
+    assert max(risks[19:]) < manifest.parameters["threshold"] / 2
+
+
+def test_lost_signal_gives_no_risk():
+    rate = steady(2400)
+    rate[4 * 1500 :] = 0
+    risks = risks_of(recording(rate))
+    assert risks[24] is not None
+    assert risks[34:] == [None] * 6
+
+
+def test_no_feature_tells_how_long_the_recording_has_run():
+    """The same ten minutes, over and over, must read the same after 30 minutes as after 90.
+
+    The first minutes lack a baseline and so may lack an event, hence the tolerance.
+    """
+    ten_minutes = np.concatenate([falling(200, 105, 135, 90, 15, seed) for seed in range(3)])
+    minutes, values = scorable_rows(replay(recording(np.tile(ten_minutes, 9), toco=contracting(5400))))
+    young, old = (dict(zip(EVERY, values[minutes == age][0].tolist(), strict=False)) for age in (30, 90))
+    assert young == pytest.approx(old, rel=0.15, abs=0.05, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"sha256": "0"}, "damaged"),
+        ({"engine_version": 0}, "trained for engine 0"),
+        ({"features": ["epoch.no_such"]}, "no feature epoch.no_such"),
+        ({"features": ["epoch.mean_bpm"]}, "cannot be run"),
+        ({"parameters": {}}, "lacks the parameter"),
+        ({"parameters": {"threshold": 15, "window_minutes": 5}}, "must be 0 to 1"),
+    ],
+)
+def test_a_model_that_does_not_fit_is_refused_aloud_and_the_rules_carry_on(tmp_path, change, cause):
+    shutil.copy(SHIPPED / "risk.onnx", tmp_path)
+    (tmp_path / "risk.json").write_text(json.dumps(json.loads((SHIPPED / "risk.json").read_text()) | change))
+    settings = Settings(analysis=AnalysisSettings(risk_model=str(tmp_path / "risk.onnx")))
+    alarms = analyze(recording(falling(900, 300, 900)), settings).alarms
+    [refusal] = [alarm for alarm in alarms if alarm.id == "model_unavailable"]
+    assert refusal.kind == "technical"
+    assert cause in refusal.text + refusal.check
+    assert any(alarm.kind == "physiological" for alarm in alarms)
