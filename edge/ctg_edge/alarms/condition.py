@@ -13,4 +13,4 @@ class Condition(NamedTuple):
     """Take the rule's higher priority at once."""
     may_be_maternal: bool = False
     detail: str = ""
-    """Goes before the rule's advice."""
+    """The cause, which follows the rule's advice."""

@@ -25,7 +25,7 @@ class _Open:
 def _words(rule: Rule, condition: Condition) -> tuple[str, str]:
     if condition.may_be_maternal:
         return CONFIRM_TEXT, CONFIRM_CHECK
-    return rule.text, f"{condition.detail.rstrip('.')}. {rule.check}" if condition.detail else rule.check
+    return rule.text, f"{rule.check} ({condition.detail.rstrip('.')})" if condition.detail else rule.check
 
 
 class Lifecycle:

@@ -11,10 +11,11 @@ from typing import get_args
 import msgspec
 from msgspec.structs import replace
 
+from ctg_edge.appliance.site_settings import load_settings_or_defaults
 from ctg_edge.errors import InputError
 from ctg_edge.runtime.process import running
 from ctg_edge.settings import Protocol, Settings
-from ctg_edge.settings_file import load_settings, locate
+from ctg_edge.settings_file import locate
 from ctg_edge.store import default_data_dir
 
 
@@ -29,12 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    try:
-        settings, settings_error = load_settings(args.config), ""
-    except InputError as error:
-        # A box that refuses to start watches nobody.
-        settings, settings_error = Settings(), str(error)
-        print(f"ctg-edge: {error}. Running on the default settings.", file=sys.stderr)
+    settings, settings_error = load_settings_or_defaults(args.config)  # A box that will not start watches nobody.
+    if settings_error:
+        print(f"ctg-edge: {settings_error}. Running on the default settings.", file=sys.stderr)
     settings = _with_flags(settings, args)
     if not settings.link.port:  # The service names a port this way, so that one is left when the settings are bad.
         settings = replace(settings, link=replace(settings.link, port=os.environ.get("CTG_EDGE_PORT", "")))

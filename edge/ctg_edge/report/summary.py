@@ -12,6 +12,7 @@ from ctg_edge.report.chart import NORMAL_BPM, Panel, draw_classes, shade_normal_
 from ctg_edge.report.paper import TOCO_RANGE, Paper
 from ctg_edge.report.pen import ALARM_COLOURS, GREY, RULE, TRACE_COLOURS, Pen, shortened, width_of, wrapped
 from ctg_edge.report.subject import Subject
+from ctg_edge.result import Fact, about_fetus
 from ctg_edge.trace import SAMPLE_HZ
 
 _TEXT = 9
@@ -28,7 +29,10 @@ _CAUTION = (
 def draw_summary(pen: Pen, area: Panel, subject: Subject, paper: Paper, pages: Mapping[int, int]) -> None:
     """`pages` gives the page of each sheet, by its start."""
     columns = [("Recording", facts.about_recording(subject))] + [
-        (f"Fetus {fetus}" if len(subject.fetuses) > 1 else "Fetal heart rate", facts.about_fetus(subject, fetus))
+        (
+            f"Fetus {fetus}" if len(subject.fetuses) > 1 else "Fetal heart rate",
+            about_fetus(fetus, subject.events, subject.minutes),
+        )
         for fetus in subject.fetuses
     ]
     width = area.width / len(columns)
@@ -39,7 +43,7 @@ def draw_summary(pen: Pen, area: Panel, subject: Subject, paper: Paper, pages: M
         pen.text(area.left, area.bottom + _LINE * (1.3 - index), line, _TEXT, GREY)
 
 
-def _column(pen: Pen, x: float, y: float, width: float, heading: str, rows: list[facts.Fact]) -> None:
+def _column(pen: Pen, x: float, y: float, width: float, heading: str, rows: list[Fact]) -> None:
     pen.text(x, y, heading, 11, bold=True)
     y -= 1.5 * mm
     for name, value in rows:

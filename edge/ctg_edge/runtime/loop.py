@@ -13,6 +13,7 @@ from ctg_edge import __version__
 from ctg_edge.alarms.condition import Condition
 from ctg_edge.analysis import ENGINE_VERSION
 from ctg_edge.annunciator.client import Annunciator
+from ctg_edge.errors import InputError
 from ctg_edge.link.messages import SYNTHETIC_MODEL, Fault, Identity, Marker, Message, Note
 from ctg_edge.link.port import Link
 from ctg_edge.runtime import commands
@@ -64,9 +65,11 @@ class Runtime:
             self._loader.start()
             self._store = Store(data_dir, settings.store)
             parts.callback(self._store.close)
-            self._annunciator.start()
             self._recorders = (self._store, self._screen.recorder)
             self._case = self._resume() or OpenCase(settings, None, ())
+            if self._store.in_use:
+                raise InputError(f"{data_dir}: another `ctg-edge run` is recording there; give each its own --data-dir")
+            self._annunciator.start()
             self._parts = parts.pop_all()
 
     def run(self) -> None:
