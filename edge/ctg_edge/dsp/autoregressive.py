@@ -93,7 +93,7 @@ def stable_models(lags: Floats, models: Floats) -> float:
         else:
             low = middle
     levinson(lags, LOADING_MARGIN * high, models)
-    return LOADING_MARGIN * high
+    return float(LOADING_MARGIN * high)
 
 
 @kernel

@@ -22,7 +22,7 @@ _NUMERATOR, _ABOVE, _BELOW, _LAGS, _FLOOR, _ROWS = range(6)
 
 
 @kernel
-def _evaluate(coefficients: Floats, order: int, powers: Floats, first: int, out: Floats) -> None:
+def _evaluate(coefficients: Floats, order: int, powers: Floats, first: int | np.int64, out: Floats) -> None:
     """A polynomial at the tabulated points from `first` on."""
     for i in range(len(out)):
         out[i] = 0.0

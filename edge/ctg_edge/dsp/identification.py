@@ -80,7 +80,8 @@ class Identifier:
 
     def _detrend(self, values: Floats) -> Floats:
         known, ramp = self._terms[KNOWN], self._terms[RAMP]
-        return known * (values - dot(known, values) / dot(known, known)) - dot(ramp, values) / dot(ramp, ramp) * ramp
+        level, slope = dot(known, values) / dot(known, known), dot(ramp, values) / dot(ramp, ramp)
+        return np.asarray(known * (values - level) - slope * ramp)
 
     def _shape_of(self, a1: float, a2: float) -> Floats | None:
         """Write 1 + a1/z + a2/z^2 as a multiple of 1 + p D + q D^2, within bounds. None if p is not positive."""

@@ -97,7 +97,7 @@ def _linearise(inputs: Floats, lead: int, terms: Floats, shape: Floats, work: Fl
 
 
 @kernel
-def _solve(gram: Floats, held: int, factor: Floats, step: Floats) -> tuple[float, float]:
+def _solve(gram: Floats, held: np.int64, factor: Floats, step: Floats) -> tuple[float, float]:
     """(energy explained, gain), and the Gauss-Newton step in `shape`. Bit k of `held` keeps parameter k still."""
     for i in range(TERMS):
         for j in range(i, TERMS):
@@ -131,7 +131,7 @@ def refine(
     best, best_gain, halvings = -1.0, 0.0, 0
     for _ in range(MAX_STEPS):
         _linearise(inputs, lead, terms, trial, work, gram)
-        held = np.int64(0)
+        held = np.int64(0)  # A literal would have `_solve` compiled twice.
         explained, gain = _solve(gram, held, factor, work[4])
         if explained > best:
             finished = best >= 0.0 and explained - best < CONVERGED * (total - explained)

@@ -30,11 +30,11 @@ def smooth_known(series: Floats, taps: Floats, work: Floats, out: Floats) -> int
             source[i] = series[i, column] if column < columns else np.sign(series[i, column])
         target = work[column]
         for i in range(length):
-            target[i] = taps[centre] * source[np.uint64(i + centre)]
+            target[i] = taps[centre] * source[i + centre]
         for k in range(centre):
-            tap, mirror = taps[k], 2 * centre - k
+            tap, early, late = taps[k], source[k:], source[2 * centre - k :]
             for i in range(length):
-                target[i] += tap * (source[np.uint64(i + k)] + source[np.uint64(i + mirror)])
+                target[i] += tap * (early[i] + late[i])
     count = 0
     for i in range(length):
         if source[i + centre] > 0.0 and support[i] >= LEAST_SUPPORT:

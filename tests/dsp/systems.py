@@ -1,0 +1,57 @@
+"""Real pressure, known systems to drive with it, and a way to play a trace through the cleaner and the bands."""
+
+from functools import cache
+
+import numpy as np
+from scipy import signal
+
+from ctg_edge.analysis.bands import Bands
+from ctg_edge.analysis.cleaning import Cleaner
+from ctg_edge.analysis.history import History, Uterus
+from ctg_edge.recordings import read_recording
+
+PRESSURE_S = 2100
+
+
+@cache
+def real_pressures(data, count):
+    """The first 35 minutes of the first CTU-UHB tocos that move throughout and have hardly a gap, bridged.
+
+    Every fourth recording is passed over: the method was designed on those.
+    """
+    found = []
+    for index, path in enumerate(sorted((data / "ctu-uhb").glob("*.hea"))):
+        toco = np.array(read_recording(path).toco[: PRESSURE_S * 4], dtype=float)
+        if index % 4 and np.mean(toco == 0) < 0.02 and toco.reshape(-1, 1200).std(axis=1).min() > 3:
+            seen = np.flatnonzero(toco)
+            found.append(np.interp(np.arange(toco.size), seen, toco[seen]))
+        if len(found) == count:
+            break
+    return found
+
+
+def second_order_response(pressure, delay_s, radians_per_s=0.1, damping=0.7):
+    """At 4 Hz, the output of w^2 / (s^2 + 2 z w s + w^2) and a pure delay, by SciPy's bilinear transform."""
+    system = signal.bilinear([radians_per_s**2], [1, 2 * damping * radians_per_s, radians_per_s**2], 4)
+    output = signal.lfilter(*system, pressure - pressure[0]) + pressure[0]
+    time_s = np.arange(pressure.size) / 4
+    return np.interp(time_s - delay_s, time_s, output)
+
+
+class Player:
+    """One fetus's history, cleaner and bands, stepped as the engine steps them."""
+
+    def __init__(self, start_s=0):
+        self.history = History(1, Uterus(start_s))
+        self.bands = Bands(self.history)
+        self._cleaner = Cleaner(self.history)
+
+    def play(self, bpm, toco=None):
+        toco = np.zeros(len(bpm)) if toco is None else toco
+        for rates, pressure in zip(np.reshape(bpm, (-1, 4)).tolist(), np.reshape(toco, (-1, 4)), strict=True):
+            self.history.uterus.advance()
+            self.history.advance()
+            self.history.uterus.toco.last(4)[:] = pressure
+            self._cleaner.step(rates)
+            self.bands.step()
+        return self
