@@ -1,0 +1,1 @@
+"""The comparisons of Warrick, Marfella and Dong, run again on a cohort."""
