@@ -21,7 +21,7 @@ class BoxFault(Fault):
 class Kill(BoxFault):
     """SIGKILL. The rig starts the runtime again afterwards, as the service manager would."""
 
-    real_time = blocks = halts = True
+    real_time = blocks = halts = costs_last_second = True
 
     def begin(self, bench: Bench) -> None:
         bench.box.kill()

@@ -58,6 +58,8 @@ class Fault(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     """While it lasts, what is sent does not promptly reach the box."""
     halts: ClassVar[bool] = False
     """While it lasts, the box does not answer over HTTP."""
+    costs_last_second: ClassVar[bool] = False
+    """The second before it may not have reached the disk, which is the most that the record allows."""
     needs_control: ClassVar[bool] = False
 
     @property

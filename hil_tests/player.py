@@ -96,6 +96,8 @@ class Player:
             if fault.at_s == t_s:
                 fault.begin(self._bench)
                 self._active.append(fault)
+                if fault.costs_last_second and (sent := self._observed.sent) and sent[-1].fate is Fate.MUST_KEEP:
+                    sent[-1] = sent[-1]._replace(fate=Fate.MAY_LOSE)
             if fault.end_s == t_s:
                 fault.end(self._bench)
                 self._active.remove(fault)
