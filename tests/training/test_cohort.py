@@ -40,14 +40,14 @@ def test_every_record_of_a_wfdb_folder_is_used_or_has_a_reason(tmp_path, cache):
 
 def test_a_table_is_matched_with_any_kind_of_recording(tmp_path, cache):
     write_wfdb(tmp_path, "a", rate_of(0, 120), pH=7.3)
-    for number, name in enumerate(["ward/b.csv", "unlisted.csv", "two.csv", "two.tsv"], 1):
+    for number, name in enumerate(["ward/\xe9 b.csv", "unlisted.csv", "two.csv", "two.tsv"], 1):
         write_csv(tmp_path / name, rate_of(number, 120))
     write_csv(tmp_path / "twins.csv", steady(600, 120), steady(600, 155, seed=1))
     (tmp_path / "broken.edf").write_bytes(b"0")
-    rows = ["A.dat,6.9", "ward/b,7.2", "gone,7.2", "two,7.2", "twins.csv,7.2", "broken,7.2"]
-    (tmp_path / "outcomes.csv").write_text("\n".join(["file,ph", *rows]))
+    rows = ["A.dat,6.9", "ward/e\u0301\xa0b,7.2", "gone,7.2", "two,7.2", "twins.csv,7.2", "broken,7.2"]
+    (tmp_path / "outcomes.csv").write_text("\n".join(["file,ph", *rows]), "utf-8")
     cohort, _ = extract(load_cohort(tmp_path, RULE), jobs=1)
-    assert [(birth.name, birth.outcome.ph) for birth in cohort.births] == [("a.hea", 6.9), ("ward/b.csv", 7.2)]
+    assert [(birth.name, birth.outcome.ph) for birth in cohort.births] == [("a.hea", 6.9), ("ward/\xe9 b.csv", 7.2)]
     assert cohort.left_out.keys() == {"broken.edf", "gone", "twins.csv", "two", "two.csv", "two.tsv", "unlisted.csv"}
     assert cohort.left_out["twins.csv"].startswith("twins")
 

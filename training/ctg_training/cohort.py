@@ -1,5 +1,6 @@
 """A cohort: recordings, each with its outcome, and a list of those that cannot be used."""
 
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -72,6 +73,11 @@ def _is_same(path: Path, table: Path | None) -> bool:
     return table is not None and path.name == table.name and path.resolve() == table.resolve()
 
 
+def _plain_name(name: str) -> str:
+    """File systems and spreadsheets differ in case, in how they compose an accent, and in their kinds of space."""
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
 def _from_headers(
     folder: Path, files: dict[str, Path], options: ReadOptions
 ) -> tuple[dict[str, Outcome], dict[str, str]]:
@@ -93,12 +99,15 @@ def _from_table(files: dict[str, Path], table: Path, options: ReadOptions) -> tu
     for name in files:
         stem = name.rpartition(".")[0]
         for spelling in (name, stem, *([f"{stem}.dat"] if name.lower().endswith(".hea") else [])):
-            spellings[spelling.casefold()].append(name)
+            spellings[_plain_name(spelling)].append(name)
     outcomes, left_out = {}, {}
     for listed, outcome in read_outcomes(table, options.encoding).items():
-        names = [listed] if listed in files else spellings.get(listed.casefold(), [])
-        if len(names) != 1:
-            left_out[listed] = f"could be {' or '.join(names)}" if names else f"in {table.name}, but no such file"
+        names = [listed] if listed in files else spellings.get(_plain_name(listed), [])
+        if not names:
+            hint = "" if listed.isascii() else "; if the name is garbled, give --encoding"
+            left_out[listed] = f"in {table.name}, but no such file{hint}"
+        elif len(names) > 1:
+            left_out[listed] = f"could be {' or '.join(names)}"
         elif names[0] in outcomes:
             raise InputError(f"{table}: {names[0]} is listed twice, once as {listed}")
         else:

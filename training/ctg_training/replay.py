@@ -102,7 +102,7 @@ def engine_digest() -> str:
     package = Path(ctg_edge.__file__).parent
     files = [file for pattern in _SOURCES for file in sorted(package.glob(pattern)) if file.name != "risk.py"]
     files += [file for name in UPSTREAM_MODELS for file in sorted(SHIPPED.glob(f"{name}.*"))]
-    own = "".join(map(inspect.getsource, (flatten, Replay, replay))).encode()
+    own = (inspect.getsource(flatten) + inspect.getsource(Replay) + inspect.getsource(replay)).encode()
     return _checksum(b"\0".join([own, *(file.read_bytes() for file in files)])).decode()[:16]
 
 

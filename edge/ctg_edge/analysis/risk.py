@@ -40,7 +40,7 @@ def sustained(scores: NDArray[np.float32]) -> NDArray[np.float32]:
     most of the scored minutes do, such as three of five.
     """
     known = np.count_nonzero(~np.isnan(scores), axis=1)
-    return np.sort(scores, axis=1)[np.arange(len(scores)), (known - 1) // 2]
+    return np.asarray(np.sort(scores, axis=1)[np.arange(len(scores)), (known - 1) // 2])
 
 
 class Risk:

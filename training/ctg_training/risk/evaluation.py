@@ -103,7 +103,7 @@ def _alarms(table: Table, alerts: Flags) -> dict[str, Any]:
     def measure(infants: Indices) -> list[float]:
         cases, controls = infants[adverse[infants]], infants[~adverse[infants]]
         per_hour = (60 * counts[:, own].mean() / table.recorded_minutes[own].mean() for own in (cases, controls))
-        return [np.mean(counts[:, cases] > 0), np.mean(counts[:, controls] > 0), *per_hour]
+        return [*(float(np.mean(counts[:, own] > 0)) for own in (cases, controls)), *per_hour]
 
     names = ("found", "false_positives", "per_hour_adverse", "per_hour_healthy")
     return {

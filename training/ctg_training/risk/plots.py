@@ -1,5 +1,6 @@
 """The model card's plots."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -63,7 +64,7 @@ def _device(table: Table, held_out: HeldOut, figures: Figures) -> Figure:
     return figure
 
 
-def _comparisons(figures: Figures, parts: list[str]) -> Figure:
+def _comparisons(figures: Figures, parts: Sequence[str]) -> Figure:
     counts = [len(figures[part]) for part in parts]
     figure = Figure((8, 1 + 0.3 * (sum(counts) + len(parts))), layout="constrained")
     panels = figure.subplots(len(parts), 1, sharex=True, squeeze=False, height_ratios=counts)[:, 0]

@@ -57,7 +57,7 @@ class Table:
     def of_infants(self, infants: Indices) -> "Table":
         """Those alone, numbered afresh. `infants` is ascending."""
         rows = self.of_rows(np.isin(self.infant, infants))
-        own = (field[infants] for field in (self.group, self.severity, self.recorded_minutes, self.birth_minute))
+        own = self.group[infants], self.severity[infants], self.recorded_minutes[infants], self.birth_minute[infants]
         return Table(rows.values, np.searchsorted(infants, rows.infant), rows.minute, *own)
 
     def shuffled(self, seed: int) -> Self:
