@@ -64,6 +64,8 @@ class Findings(msgspec.Struct):
     """The deceleration under way. Lost signal does not end it; only a rate seen to recover does."""
     deceleration_depth_bpm: float = 0.0
     """How far below the baseline that deceleration has been over its last half minute with signal."""
+    deficit_bpm: float = 0.0
+    """The mean shortfall from the baseline over the last 20 minutes, counting decelerations only."""
     repetitive_decelerations_s: int = 0
     repetitive_late_s: int = 0
     """Late or prolonged decelerations with over half of the contractions."""
@@ -74,6 +76,14 @@ class Findings(msgspec.Struct):
     """The latest minute's class is the guideline's worst, and not just for one deceleration: that has its own alarm."""
     risk_alert: bool = False
     """The forest's live rule, as of the latest minute."""
+
+    @property
+    def emergency(self) -> bool:
+        """The deceleration under way is 30 bpm deep after 5 minutes, or under 100 bpm after 10."""
+        if self.deceleration_s < 300:
+            return False
+        under_100 = (self.baseline_bpm or 0) - self.deceleration_depth_bpm < 100
+        return self.deceleration_depth_bpm >= 30 or (under_100 and self.deceleration_s >= 600)
 
 
 class Assessment(msgspec.Struct):

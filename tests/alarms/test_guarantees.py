@@ -123,7 +123,7 @@ def test_a_lost_signal_alarms_and_cannot_be_assessed(models):
     result = analyze(recording(rate), models=models)
     assert [(a.id, a.priority, a.start_s) for a in result.alarms] == [
         ("signal_lost", "low", 1860),
-        ("signal_lost", "medium", 2100),
+        ("signal_lost", "medium", 2400),
     ]
     assert {minute.figo for minute in result.minutes if minute.t_s >= 2100} == {"cannot assess"}
 
@@ -152,3 +152,24 @@ def test_cutting_a_recording_short_changes_nothing_before_the_cut(models, data, 
         assert [msgspec.structs.astuple(a)[:6] for a in short.alarms] == [
             msgspec.structs.astuple(a)[:6] for a in as_at_cut
         ]
+
+
+def dips(duration_s, depth_bpm, every_s, wide_s):
+    """From 20 minutes on, a flat-bottomed deceleration every `every_s`."""
+    time_s = np.arange(4 * duration_s) / 4
+    shape = np.interp(time_s % every_s, [0, 12, 12 + wide_s, 24 + wide_s], [0, 1, 1, 0])
+    return steady(duration_s, 150) - depth_bpm * shape * (time_s >= 1200)
+
+
+@pytest.mark.parametrize(("depth_bpm", "wide_s", "expected"), [(60, 65, ["deceleration_burden"]), (40, 15, [])])
+def test_deep_decelerations_with_little_recovery_are_high_and_brief_ones_are_not(models, depth_bpm, wide_s, expected):
+    alarms = analyze(recording(dips(2700, depth_bpm, 150, wide_s), toco=np.zeros(4 * 2700)), models=models).alarms
+    assert [alarm.id for alarm in alarms if alarm.priority == "high"] == expected
+
+
+@pytest.mark.parametrize(("bpm", "high_by_s"), [(90, 310), (118, None)])
+def test_a_prolonged_deceleration_is_high_only_when_deep(models, bpm, high_by_s):
+    alarms = analyze(recording(falling(2700, 1800, 2220, bpm)), models=models).alarms
+    starts = {alarm.priority: alarm.start_s - 1800 for alarm in alarms if alarm.id == "prolonged_deceleration"}
+    assert starts.pop("medium") == pytest.approx(180, abs=10)
+    assert list(starts.values()) == ([pytest.approx(high_by_s - 10, abs=10)] if high_by_s else [])

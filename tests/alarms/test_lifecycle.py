@@ -90,6 +90,7 @@ def test_one_cause_gives_one_alarm():
     alarms = lifecycle()
     chorus = [Condition(name, 1, 900) for name in ("low_rate", "prolonged_deceleration", "bradycardia")]
     chorus += [Condition(name, 1, 900) for name in ("pathological", "sustained_risk", "maternal_coincidence")]
+    chorus.append(Condition("deceleration_burden", 1))
     assert len(hold(alarms, 60, *chorus)) == 1
     assert shown(alarms) == [("bradycardia", "high")]
 

@@ -3,12 +3,16 @@
 from ctg_edge.alarms.condition import Condition
 from ctg_edge.findings import Assessment
 
+BURDEN_BPM = 25
+
 
 def find_patterns(assessment: Assessment, found: list[Condition]) -> None:
     for findings in assessment.fetuses:
         fetus = findings.fetus
         if findings.deceleration_s:
-            found.append(Condition("prolonged_deceleration", fetus, findings.deceleration_s))
+            found.append(Condition("prolonged_deceleration", fetus, findings.deceleration_s, findings.emergency))
+        if findings.deficit_bpm >= BURDEN_BPM:
+            found.append(Condition("deceleration_burden", fetus))
         if findings.pathological:
             found.append(Condition("pathological", fetus))
         if findings.repetitive_late_s:

@@ -12,8 +12,9 @@ a clinician check every limit and delay. [Alarm behaviour](alarm-behaviour.md) g
 and the measured alarm rates.
 
 - **Delay**: how long the condition lasts before the alarm. Where a range follows, `[alarms.delays_s]` in the
-  [settings](settings.md) may set it within that range.
+  [settings](../device/ctg-edge.toml) may set it within it.
 - **Hysteresis**: how long the condition stays away before the alarm ends.
+- **Reminds**: an acknowledged alarm sounds again after this long, if its condition is still there.
 - **Gives way to**: alarms that already say the same, and replace this one when their priority is as high.
 """
 
@@ -24,9 +25,18 @@ def reference_page() -> str:
         rules = [rule for rule in RULES.values() if rule.kind == kind]
         lines += [f"## {kind.capitalize()}", ""]
         lines += _table(
-            ("Id", "Condition", "Priority", "Delay", "Hysteresis", "Latches", "Gives way to"),
+            ("Id", "Condition", "Priority", "Delay", "Hysteresis", "Latches", "Reminds", "Gives way to"),
             [
-                (f"`{r.id}`", r.when, _priority(r), _delay(r), _time(r.hysteresis_s), _latches(r), _rivals(r))
+                (
+                    f"`{r.id}`",
+                    r.when,
+                    _priority(r),
+                    _delay(r),
+                    _time(r.hysteresis_s),
+                    _latches(r),
+                    _time(r.remind_s or 0),
+                    _rivals(r),
+                )
                 for r in rules
             ],
         )

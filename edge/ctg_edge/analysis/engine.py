@@ -7,6 +7,7 @@ from ctg_edge.analysis.channels import Channels
 from ctg_edge.analysis.cleaning import Cleaner
 from ctg_edge.analysis.contractions import Contractions
 from ctg_edge.analysis.contracts import Analysis, Models
+from ctg_edge.analysis.deficit import Deficit
 from ctg_edge.analysis.epoch import Epoch
 from ctg_edge.analysis.guideline import classify
 from ctg_edge.analysis.history import History, Uterus
@@ -19,7 +20,7 @@ from ctg_edge.analysis.stft import QuietSpectrum
 from ctg_edge.analysis.time_frequency import TimeFrequency
 from ctg_edge.findings import Assessment, Event, Findings, Minute, Reading
 from ctg_edge.settings import AnalysisSettings
-from ctg_edge.trace import NO_SIGNAL, Samples, Second
+from ctg_edge.trace import NO_SIGNAL, Samples, Second, mean_rate
 
 FAILURE_HOLD_S = 90
 """A failed analysis is tried again on schedule. It counts as working after this long without a further error."""
@@ -54,6 +55,7 @@ class Fetus:
         self._guideline = settings.guideline
         self._failures = failures
         self._cleaner = Cleaner(history)
+        self._deficit = Deficit(self.findings)
         self._bands = Bands(history)
         self._risk = Risk(models["risk"]) if "risk" in models else None
         self._analyses: tuple[Analysis, ...] = (
@@ -73,6 +75,7 @@ class Fetus:
         try:
             self._cleaner.step(rates)
             final = self.patterns.step()
+            self._deficit.step(mean_rate(rates))
         except Exception as error:
             self._failures.note(self.patterns.name, error)
             self._forget_findings()

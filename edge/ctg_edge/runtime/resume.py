@@ -35,10 +35,10 @@ def resume_case(store: Store, settings: Settings, recorders: Sequence[Recorder])
     case = OpenCase(settings, stored.case, recorders, max(0, now_s - TAIL_S))
     case.recorded_minute_s = max((minute.t_s for minute in stored.minutes), default=0)
     case.recorded_event_s = stored.last_event_known_s or 0
+    if len(stored.minutes) > 1 and stored.minutes[0].t_s == stored.minutes[1].t_s:
+        case.set_twins(True)
     for remark in stored.remarks:
         commands.recall(case, remark)
-    if len(stored.minutes) > 1 and stored.minutes[0].t_s == stored.minutes[1].t_s:
-        case.pipeline.assessment.twins = True
     seconds = dict(stored.seconds)
     while case.t_s < now_s:
         case.recall(seconds.get(case.t_s, GAP))
