@@ -1,5 +1,6 @@
 """One second of a tracing: the unit that the link, the file readers, the engine and the store exchange."""
 
+from collections.abc import Sequence
 from enum import IntEnum
 
 import msgspec
@@ -73,7 +74,7 @@ class Second(msgspec.Struct, frozen=True, gc=False):
 GAP = Second(received=False)
 
 
-def mean_rate(samples: Samples) -> float:
-    """The mean of the samples that have a rate, and 0 if none has."""
-    seen = SAMPLE_HZ - samples.count(0.0)
-    return sum(samples) / seen if seen else 0.0
+def mean_rate(samples: Sequence[float]) -> float:
+    """The mean of those of a second's samples that have a rate, and 0 if none has."""
+    total = sum(samples)
+    return total / (SAMPLE_HZ - samples.count(0.0)) if total else 0.0

@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ctg_edge.analysis.channels import Channels
-from ctg_edge.analysis.false_signal import Tracker, mean_rate
+from ctg_edge.analysis.false_signal import Tracker
 from ctg_edge.analysis.false_stretches import FalseStretches
 from ctg_edge.dsp.tracking import FEATURES
 from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.recordings import read_recording
+from ctg_edge.trace import mean_rate
 from tests.analysis.two_channels import T_S, during, heart, jitter, lose, record, run, shipped
 
 NO_MOTHER = 0 * T_S

@@ -3,12 +3,12 @@
 from typing import Literal
 
 from ctg_edge.analysis.contracts import Models
-from ctg_edge.analysis.false_signal import FalseSignal, mean_rate
+from ctg_edge.analysis.false_signal import FalseSignal
 from ctg_edge.analysis.false_stretches import FalseStretches
 from ctg_edge.analysis.selection import Selection
 from ctg_edge.analysis.twins import TwinEvidence
 from ctg_edge.findings import Event, Reading
-from ctg_edge.trace import NO_SIGNAL, Samples, Second
+from ctg_edge.trace import NO_SIGNAL, Samples, Second, mean_rate
 
 
 class Channels:

@@ -9,7 +9,7 @@ from ctg_edge.analysis.contracts import Model
 from ctg_edge.analysis.interference import Interference
 from ctg_edge.analysis.safeguard import Safeguard
 from ctg_edge.dsp.tracking import AGE_CAP_S, FEATURES, new_memory, track
-from ctg_edge.trace import SAMPLE_HZ, Samples
+from ctg_edge.trace import SAMPLE_HZ, Samples, mean_rate
 
 SURE_LOG_ODDS = 4.0
 MAX_LOG_ODDS = 6.0
@@ -30,12 +30,6 @@ _MATERNAL_SWING, _MOTHER_KNOWN = map(FEATURES.index, ("reference_swing_20s", "re
 _DOUBLE_20S, _HALF_20S, _DOUBLE_TRACK, _HALF_TRACK = (
     FEATURES.index(f"{multiple}_distance_{span}") for span in ("20s", "track") for multiple in ("double", "half")
 )
-
-
-def mean_rate(samples: Samples) -> float:
-    """The mean of the samples that have signal, or 0."""
-    total = sum(samples)
-    return total / (SAMPLE_HZ - samples.count(0.0)) if total else 0.0
 
 
 class Tracker:

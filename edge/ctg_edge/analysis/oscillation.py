@@ -47,6 +47,7 @@ def is_sinusoidal(fhr: Floats, measured: Floats) -> bool | None:
     if count < len(fhr) / 2:
         return None
     swing = (fhr - fhr @ measured / count) * measured
-    amplitude = 2 * float(np.abs(_WAVES @ swing.astype(np.complex64)).max()) / count
+    # Not `@`: OpenBLAS would share so small a product among threads, and wait milliseconds for them.
+    amplitude = 2 * float(np.abs(np.einsum("ij,j", _WAVES, swing.astype(np.complex64))).max()) / count
     least, most = SINE_AMPLITUDE_BPM
     return least <= amplitude <= most and amplitude**2 / 2 >= SINE_SHARE * float(swing @ swing) / count

@@ -24,7 +24,7 @@ from ctg_edge.analysis.spells import Spell
 from ctg_edge.analysis.under_way import LOW_BPM, NORMAL_BPM, UNSEEN_S, Excursion
 from ctg_edge.dsp.blocks import block_means
 from ctg_edge.findings import Event, EventKind, Findings, Reading
-from ctg_edge.trace import SAMPLE_HZ
+from ctg_edge.trace import SAMPLE_HZ, mean_rate
 
 WAIT_S = LATEST_S - 90
 """An event is final at the first review this long after its end, which leaves room for its end to be revised."""
@@ -69,8 +69,7 @@ class Patterns:
     def step(self) -> tuple[Event, ...]:
         history, findings, falling, rising = self.history, self.findings, self.falling, self._rising
         t_s, end = history.t_s, history.fhr.end
-        samples = history.fhr.data[end - SAMPLE_HZ : end].tolist()
-        rate = sum(samples) / (SAMPLE_HZ - samples.count(0.0) or 1)
+        rate = mean_rate(history.fhr.data[end - SAMPLE_HZ : end].tolist())
         falling.step(t_s, rate)
         rising.step(t_s, rate)
         now = history.label.end - 1

@@ -1,7 +1,6 @@
 """Chooses which of two channels speaks for a single fetus."""
 
-from ctg_edge.analysis.false_signal import mean_rate
-from ctg_edge.trace import NO_SIGNAL, SAMPLE_HZ, Samples
+from ctg_edge.trace import NO_SIGNAL, SAMPLE_HZ, Samples, mean_rate
 
 DWELL_S = 30
 SHORT_SILENCE_S = 4

@@ -24,6 +24,8 @@ COMMANDS = {
 
 def dispatch(program: str, package: str, commands: Mapping[str, str], argv: Sequence[str] | None) -> int:
     """Run one subcommand. Only its module is imported, so that each starts with no more than it needs."""
+    # The engine's matrices are small: more threads only spin, on cores that the browser needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     argv = sys.argv[1:] if argv is None else argv
     parser = argparse.ArgumentParser(prog=program, epilog="A research prototype, not a medical device.")
     parser.add_argument("--version", action="version", version=f"{program} {__version__}")
