@@ -1,6 +1,7 @@
 """What `ctg-edge analyze` makes of one recording."""
 
 from collections import Counter
+from collections.abc import Sequence
 from statistics import median
 
 import msgspec
@@ -40,7 +41,7 @@ def summarise(result: Result) -> str:
     return "\n".join(lines)
 
 
-def about_fetus(fetus: int, events: list[Event], minutes: list[Minute]) -> list[Fact]:
+def about_fetus(fetus: int, events: Sequence[Event], minutes: Sequence[Minute]) -> list[Fact]:
     """One fetus's findings in words, for this summary and for the printed report."""
     minutes = [minute for minute in minutes if minute.fetus == fetus]
     if not minutes:

@@ -105,7 +105,9 @@ def test_memory_does_not_grow_with_the_labour(models):
     held_after(1)
     tracemalloc.start()
     try:
-        assert -held_after(2) + held_after(3) < 10_000
+        # Bounded lists swing by about 20 kB. One float kept each second would add 350 kB.
+        early = held_after(1)
+        assert held_after(3) - early < 100_000
     finally:
         tracemalloc.stop()
 
