@@ -1,5 +1,7 @@
 """The life cycle, driven by hand-made conditions."""
 
+import pytest
+
 from ctg_edge.alarms.condition import Condition
 from ctg_edge.alarms.lifecycle import Lifecycle
 from ctg_edge.alarms.table import CONFIRM_TEXT, RULES
@@ -138,3 +140,21 @@ def test_the_engines_alarms_wait_while_it_starts():
     hold(alarms, 1, Condition("sinusoidal", 1, 1800), MEDIUM_FALL)
     hold(alarms, 900, engine_starting=True)
     assert shown(alarms) == [("sinusoidal", "medium")]
+
+
+@pytest.mark.parametrize("after_s", [10, 200])
+@pytest.mark.parametrize(
+    "earlier", [Condition("low_rate", 1, 900), Condition("prolonged_deceleration", 1, 900, urgent=True)]
+)
+def test_a_fall_under_80_sounds_although_a_lesser_fall_was_silenced(earlier, after_s):
+    alarms = lifecycle()
+    hold(alarms, after_s, earlier)
+    for _ in range(2):
+        alarms.acknowledge()
+        alarms.pause_audio()
+        hold(alarms, 30, earlier)
+        assert alarms.audible is None
+        hold(alarms, 1, earlier, MEDIUM_FALL)
+        assert (len(alarms.shown), alarms.audible is None) == (1, False)
+    renamed = earlier.id == "low_rate" and after_s == 200
+    assert alarms.shown[0].id == ("bradycardia" if renamed else earlier.id)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -14,12 +15,24 @@ _ORDER = {name: place for place, name in enumerate(RULES)}
 _Cause = tuple[str, int | None]
 """A rule's cause, and the fetus."""
 
+SAME_EPISODE_S = 120
+"""A graver rule that falls due this soon after an alarm began is part of it. A later one gets its own entry."""
+
+
+class _Due(NamedTuple):
+    priority: Priority
+    condition: Condition
+    """The most urgent of a cause's conditions."""
+    gravest: int
+    """The earliest place in the table among all of them."""
+
 
 @dataclass(slots=True)
 class _Open:
     alarm: Alarm
     due_s: int
     """When its cause was last there."""
+    gravest: int
 
 
 def _words(rule: Rule, condition: Condition) -> tuple[str, str]:
@@ -54,12 +67,12 @@ class Lifecycle:
     def step(self, t_s: int, conditions: list[Condition], engine_starting: bool = False) -> list[Alarm]:
         """While the engine is starting nothing is known about its conditions, so their alarms stay as they are."""
         self.t_s = t_s
-        due = self._due(conditions)
+        due = self._due(conditions) if conditions else {}
         if not due and not self._open:
             return []
         changed: list[Alarm] = []
-        for cause, (priority, condition) in sorted(due.items(), key=lambda item: _ORDER[item[1][1].id]):
-            self._raise(cause, priority, condition, changed)
+        for cause in sorted(due, key=lambda cause: due[cause].gravest):
+            self._raise(cause, due[cause], changed)
         for cause, entry in list(self._open.items()):
             rule = RULES[entry.alarm.id]
             if engine_starting and rule.needs_engine:
@@ -91,61 +104,69 @@ class Lifecycle:
                 continue
             cause = (RULES[alarm.id].cause, alarm.fetus)
             if alarm.end_s is None:
-                self._open[cause] = _Open(alarm, self.t_s)
+                self._open[cause] = _Open(alarm, self.t_s, _ORDER[alarm.id])
             if alarm.priority is Priority.HIGH:
                 self._latched.pop(cause, None)
                 if alarm.end_s is not None and alarm.acknowledged_s is None:
                     self._latched[cause] = alarm
         return self._publish([*(entry.alarm for entry in self._open.values()), *self._latched.values()])
 
-    def _due(self, conditions: list[Condition]) -> dict[_Cause, tuple[Priority, Condition]]:
-        """For each cause, the most urgent condition that has outlasted its delay."""
-        due: dict[_Cause, tuple[Priority, Condition]] = {}
-        for condition in conditions:
-            if condition.lasted_s < self._delays_s[condition.id]:
-                continue
+    def _due(self, conditions: list[Condition]) -> dict[_Cause, _Due]:
+        """By cause, of the conditions that have outlasted their delay."""
+        due: dict[_Cause, _Due] = {}
+        ripe = [condition for condition in conditions if condition.lasted_s >= self._delays_s[condition.id]]
+        for condition in sorted(ripe, key=lambda condition: _ORDER[condition.id]):
             rule = RULES[condition.id]
             risen = condition.urgent or (rule.rise_s is not None and condition.lasted_s >= rule.rise_s)
             priority = rule.rises_to if risen and rule.rises_to else rule.priority
             cause = (rule.cause, condition.fetus)
-            rival = due.get(cause)
-            if rival is None or (priority.rank, -_ORDER[rule.id]) > (rival[0].rank, -_ORDER[rival[1].id]):
-                due[cause] = (priority, condition)
+            graver = due.setdefault(cause, _Due(priority, condition, _ORDER[rule.id]))
+            if priority.rank > graver.priority.rank:
+                due[cause] = _Due(priority, condition, graver.gravest)
         return due
 
-    def _raise(self, cause: _Cause, priority: Priority, condition: Condition, changed: list[Alarm]) -> None:
+    def _raise(self, cause: _Cause, due: _Due, changed: list[Alarm]) -> None:
+        priority, condition, gravest = due
         rule, entry = RULES[condition.id], self._open.get(cause)
-        if entry and priority.rank <= entry.alarm.priority.rank:
+        if entry and self._goes_on(entry, due):
             if self._is_covered(rule, condition.fetus, entry.alarm.priority, strictly=True):
                 self._end(cause, changed, latch=False)
             else:
-                self._sustain(entry, condition, changed)
-            return
-        if self._is_covered(rule, condition.fetus, priority, strictly=False):
-            if entry:
-                self._end(cause, changed, latch=False)
+                self._sustain(entry, due, changed)
             return
         if entry:
             self._end(cause, changed, latch=False)
+        if self._is_covered(rule, condition.fetus, priority, strictly=False):
+            return
         if priority is Priority.HIGH:
             self._latched.pop(cause, None)  # The new alarm carries the latch on.
         text, check = _words(rule, condition)
         alarm = Alarm(rule.id, rule.kind, priority, condition.fetus, self.t_s, text=text, check=check)
-        self._open[cause] = _Open(alarm, self.t_s)
+        self._open[cause] = _Open(alarm, self.t_s, gravest)
         self.resume_audio()
         changed.append(alarm)
 
-    def _sustain(self, entry: _Open, condition: Condition, changed: list[Alarm]) -> None:
-        entry.due_s = self.t_s
+    def _goes_on(self, entry: _Open, due: _Due) -> bool:
+        """Whether what is due is still this alarm, and not a new one."""
         alarm = entry.alarm
-        rule = RULES[alarm.id]
-        if condition.may_be_maternal or condition.detail:
-            text, check = _words(rule, condition)
-            if (text, check) != (alarm.text, alarm.check):
-                alarm = replace(alarm, text=text, check=check)
+        if due.priority is not alarm.priority:
+            return due.priority.rank < alarm.priority.rank
+        renamed = _ORDER[due.condition.id] < min(entry.gravest, _ORDER[alarm.id])
+        return not renamed or self.t_s - alarm.start_s <= SAME_EPISODE_S
+
+    def _sustain(self, entry: _Open, due: _Due, changed: list[Alarm]) -> None:
+        alarm, rule = entry.alarm, RULES[entry.alarm.id]
+        if due.condition.may_be_maternal or due.condition.detail:
+            text, check = _words(rule, due.condition)
+            alarm = replace(alarm, text=text, check=check)
+        if due.gravest < entry.gravest:
+            # What was silenced was not this: a rate that was only low has fallen under 80, say.
+            alarm = replace(alarm, acknowledged_s=None)
+            self.resume_audio()
         if rule.remind_s and alarm.acknowledged_s is not None and self.t_s - alarm.acknowledged_s >= rule.remind_s:
             alarm = replace(alarm, acknowledged_s=None)
-        if alarm is not entry.alarm:
+        entry.due_s, entry.gravest = self.t_s, due.gravest
+        if alarm != entry.alarm:
             entry.alarm = alarm
             changed.append(alarm)
 
