@@ -70,7 +70,7 @@ END
 }
 
 need_arm64
-need_packages e2fsprogs fdisk mtools xz-utils
+need_packages e2fsprogs fdisk mtools zstd
 system_root
 "$DEVICE/build-bundle.sh" bookworm
 VERSION=$(cat "$RELEASE/VERSION")
@@ -88,7 +88,7 @@ say "Compressing it"
 cd "$OUT"
 rm -f ctg-edge-*-pi4.*
 list_contents >"$NAME.contents.txt"
-xz -T0 -1 <"$CARD" >"$NAME.img.xz"
+zstd -q -T0 -5 <"$CARD" >"$NAME.img.zst"
 rm "$CARD"
-sha256sum "$NAME.img.xz" >"$NAME.img.xz.sha256"
-say "Wrote $OUT/$NAME.img.xz ($(du -m "$NAME.img.xz" | cut -f1) MiB)"
+sha256sum "$NAME.img.zst" >"$NAME.img.zst.sha256"
+say "Wrote $OUT/$NAME.img.zst ($(du -m "$NAME.img.zst" | cut -f1) MiB)"

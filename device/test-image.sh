@@ -4,8 +4,8 @@ set -euo pipefail
 # shellcheck source=device/image/common.sh
 . "$(dirname "$0")/image/common.sh"
 
-image=$(compgen -G "$OUT/ctg-edge-*-pi4.img.xz") || die "there is no image in $OUT: run make image first"
-need_packages qemu-system-arm mtools xz-utils
+image=$(compgen -G "$OUT/ctg-edge-*-pi4.img.zst") || die "there is no image in $OUT: run make image first"
+need_packages qemu-system-arm mtools zstd
 need_uv
 "$UV" pip install -q --python "$BUILD/tools/bin/python" --require-hashes -r "$DEVICE/requirements.lock"
 (cd "$OUT" && sha256sum --quiet --check "$image.sha256")

@@ -23,11 +23,12 @@ mirrors() {
 
 findings() {
     local file
-    for file in etc/resolv.conf etc/machine-id etc/apt/sources.list etc/apt/sources.list.d/* etc/apt/auth.conf* \
-        etc/ssh/ssh_host_* etc/pip.conf var/lib/systemd/random-seed usr/local/share/ca-certificates/* etc/ssl/private/*; do
+    for file in etc/resolv.conf etc/machine-id etc/apt/sources.list etc/apt/sources.list.d/* etc/apt/auth.conf \
+        etc/apt/auth.conf.d/* etc/ssh/ssh_host_* etc/pip.conf \
+        var/lib/systemd/random-seed usr/local/share/ca-certificates/* etc/ssl/private/*; do
         [ ! -s "$file" ] || echo "$file"
     done
-    find . \( -name .ssh -o -name .netrc -o -name .gnupg -o -name direct_url.json -o -name 'qemu-*-static' \) -print
+    find . \( -path '*/.ssh/*' -o -name .netrc -o -name .gnupg -o -name direct_url.json -o -name 'qemu-*-static' \) -print
     LC_ALL=C grep -rlF -D skip -f <(marks | grep .) . || true
     if [ -d etc ]; then
         LC_ALL=C grep -rlF -f <(mirrors) etc/apt var/lib/apt var/log 2>/dev/null || true

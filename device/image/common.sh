@@ -40,9 +40,13 @@ debian_root() {
     say "Building the $name root from Debian $suite (log: $ROOT.log)"
     mkdir -p "$BUILD/roots"
     rm -rf --one-file-system "$ROOT.partial"
+    # The kernel's package makes the initramfs, which is most of the work. The hook spares it being made again.
+    # shellcheck disable=SC2016
     mmdebstrap --architectures=arm64 --variant=apt --components=main,non-free-firmware --include="$*" \
         --dpkgopt='path-exclude=/usr/share/man/*' --dpkgopt='path-exclude=/usr/share/locale/*' \
         --dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-include=/usr/share/doc/*/copyright' \
+        --dpkgopt=force-confold --essential-hook='mkdir "$1/etc/initramfs-tools" &&
+            echo update_initramfs=no >"$1/etc/initramfs-tools/update-initramfs.conf"' \
         "$suite" "$ROOT.partial" >"$ROOT.log" 2>&1 || die "mmdebstrap failed: see $ROOT.log"
     mv "$ROOT.partial" "$ROOT"
 }

@@ -18,8 +18,7 @@ PATIENCE_S = 1500
 class Card:
     def __init__(self, image: Path, folder: Path) -> None:
         self.folder, self.path = folder, folder / "card.img"
-        with self.path.open("wb") as card:
-            subprocess.run(["xz", "-dcT0", image], stdout=card, check=True)
+        subprocess.run(["zstd", "-qd", image, "-o", self.path], check=True)
         os.truncate(self.path, CARD_BYTES)
         self._mcopy("::vmlinuz", "::initrd.img", "::cmdline.txt", "::ctg-edge.toml", folder)
 

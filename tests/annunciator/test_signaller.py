@@ -114,6 +114,13 @@ def test_the_buzzer_stands_in_for_a_failed_speaker(rig):
     assert rig.run(Priority.MEDIUM, Priority.MEDIUM, 9, 15)[BUZZER] == 3
 
 
+def test_a_sound_card_that_appears_late_gets_the_self_test(rig):
+    rig.speaker.output = Output(False, "unplugged")
+    rig.speaker.step = lambda now: now >= 5 and setattr(rig.speaker, "output", Output(True))
+    rig.run(None, None, 0, 20)
+    assert rig.speaker.played == [(5.01, SELF_TEST)]
+
+
 def test_the_button_is_read_once(chip):
     panel, chip.presses = Panel(AnnunciatorSettings()), 2
     assert [panel.step(None, False, 0), panel.step(None, False, 0)] == [True, False]

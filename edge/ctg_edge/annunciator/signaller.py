@@ -47,7 +47,10 @@ class Signaller:
             self._speaker.play(burst, now)
             self._burst_at = now
         self._burst = burst
+        had_failed = self._speaker.output.fault is not None
         self._speaker.step(now)
+        if had_failed and self._speaker.output.fault is None:
+            self.self_test(now)  # A USB card can appear after start-up, and has not been heard yet.
         # Nothing can detect a speaker pulled from its jack, so the buzzer always doubles the high priority.
         needed = burst in (BURSTS[Priority.HIGH], SELF_TEST) or self._speaker.output.fault is not None
         return burst is not None and needed and burst.is_sounding(now - self._burst_at)

@@ -7,7 +7,7 @@ from ctg_edge.annunciator.channel import Output
 from ctg_edge.annunciator.signals import SAMPLE_RATE_HZ, Burst, render
 from ctg_edge.settings import AnnunciatorSettings
 
-CHECK_EVERY_S = 20.0
+CHECK_EVERY_S = 10.0
 """Between alarms, silence is played this often, so that a card that comes or goes is noticed."""
 OVERRUN_S = 10.0
 _BYTES_PER_S = 2 * SAMPLE_RATE_HZ
