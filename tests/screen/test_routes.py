@@ -11,7 +11,13 @@ from ctg_edge.state import Mark, PauseAudio, SetLimits
 from tests.screen.stage import steady
 
 
+def test_a_mark_with_no_case_to_keep_it_is_refused(stage):
+    assert stage.client.command("mark", text="Epidural") == 409
+    assert not stage.commands
+
+
 def test_commands_reach_the_loop_in_order(stage):
+    stage.open_case()
     assert stage.client.command("pause_audio") == 200
     assert stage.client.command("mark", text="Épidurale <b>") == 200
     assert stage.client.command("set_limits", low_bpm=100, high_bpm=170) == 200

@@ -121,6 +121,8 @@ class Routes:
             raise web.HTTPBadRequest(text=f"not a command: {error}") from None
         if isinstance(command, Mark) and len(command.text) > MAX_MARK_CHARACTERS:
             raise web.HTTPBadRequest(text=f"a mark has at most {MAX_MARK_CHARACTERS} characters")
+        if isinstance(command, Mark) and self._feed.state.case is None:
+            raise web.HTTPConflict(text="there is no trace to mark yet")
         self._submit(command)
         return _json({"accepted": True})
 
