@@ -1,11 +1,14 @@
 """A store that fails says so, holds what it can, and mends by itself."""
 
+import os
 import resource
 import shutil
 import sqlite3
 import subprocess
+import tempfile
 import threading
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +18,7 @@ from ctg_edge.store import backlog, damage, record_file, recorder, schema, write
 from ctg_edge.store.reader import Reader
 from tests.store.filling import CASE, add, numbered, opened, record, wait_for
 
+NOBODY = 65534
 ALARM = Alarm("storage", "technical", Priority.LOW, None, 3)
 
 
@@ -46,6 +50,41 @@ def test_a_full_disk(tmp_path):
         wait_for(lambda: store.problem is None)
         assert Reader(tmp_path).seconds("one") == numbered(range(5000))
         assert Reader(tmp_path).entries("one") == [ALARM]
+
+
+@pytest.fixture
+def own_folder():
+    """A folder of an ordinary user, as whom the test runs: permissions do not bind root."""
+    user = os.geteuid()
+    os.seteuid(user or NOBODY)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            yield Path(folder)
+    finally:
+        os.seteuid(user)
+
+
+def permit(folder, writing):
+    for path in folder.iterdir():
+        path.chmod(0o644 if writing else 0o444)
+    folder.chmod(0o755 if writing else 0o555)
+
+
+def test_a_read_only_store(own_folder):
+    reader = record(own_folder, range(100))
+    before = reader.path.read_bytes()
+    permit(own_folder, writing=False)
+    with opened(own_folder) as store:
+        assert store.resume(100).seconds == numbered(range(100))
+        assert "Cannot write the record" in store.problem
+        store.open_case(CASE)
+        add(store, range(100, 200))
+        store.add_entry(ALARM)
+        assert reader.path.read_bytes() == before
+        permit(own_folder, writing=True)
+        wait_for(lambda: store.problem is None)
+    assert (reader.seconds("one"), reader.alarms("one")) == (numbered(range(200)), [ALARM])
+    assert not list(own_folder.glob("*damaged*"))
 
 
 def test_a_folder_that_cannot_be_made_and_a_backlog_that_overflows(tmp_path, monkeypatch):
