@@ -4,12 +4,13 @@ import logging
 import time
 from collections.abc import Sequence
 
+from ctg_edge.alarms.channels import PATIENT_S
 from ctg_edge.runtime import commands
 from ctg_edge.runtime.case import LONG_BREAK_S, TAIL_S, OpenCase
 from ctg_edge.settings import Settings
 from ctg_edge.state import Recorder, Remark
 from ctg_edge.store.recorder import Store
-from ctg_edge.trace import GAP
+from ctg_edge.trace import GAP, Second
 
 log = logging.getLogger(__name__)
 
@@ -42,14 +43,20 @@ def resume_case(store: Store, settings: Settings, recorders: Sequence[Recorder])
     seconds = dict(stored.seconds)
     while case.t_s < now_s:
         case.recall(seconds.get(case.t_s, GAP))
-    if any(minute.baseline for minute in stored.minutes) or stored.end_s > TAIL_S:
+    # A long outage pushes the patient out of what was just recalled.
+    if stored.end_s > TAIL_S or sum(map(_has_heart_rate, seconds.values())) >= PATIENT_S:
         case.pipeline.channels.admit()
     case.pipeline.alarms.t_s = now_s
     case.pipeline.alarms.restore(stored.alarms)
 
     case.record([Remark(now_s, "setup", "The box restarted", {"outage_s": round(outage_s) if believable else None})])
-    in_doubt = stored.boot_id_changed or not believable or outage_s >= LONG_BREAK_S
+    # A record that is failing may have missed a change of patient.
+    in_doubt = stored.boot_id_changed or not believable or outage_s >= LONG_BREAK_S or store.problem
     if in_doubt and not case.pipeline.channels.standby:
         case.ask(now_s)
     log.info("Carrying on with case %s", stored.case.id)
     return case
+
+
+def _has_heart_rate(second: Second) -> bool:
+    return any(second.fhr1.bpm + second.fhr2.bpm + second.mhr.bpm)
