@@ -2,20 +2,23 @@
 
 import contextlib
 import math
+import sqlite3
 import threading
 import time
 
 import pytest
 
+from ctg_edge.annunciator.client import Annunciator
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import REPLAY, Monitor
-from ctg_edge.link.messages import Note
+from ctg_edge.link.messages import Marker, Note
 from ctg_edge.offline import analyze
-from ctg_edge.runtime import loader, resume
-from ctg_edge.runtime.case import LONG_BREAK_S
+from ctg_edge.runtime import loader, loop, resume
+from ctg_edge.runtime.case import LONG_BREAK_S, TAIL_S
 from ctg_edge.runtime.loop import EMPTY_CASE_S, Runtime
 from ctg_edge.settings import LinkSettings, ScreenSettings, Settings
 from ctg_edge.store.reader import Reader
+from ctg_edge.store.record_file import RecordFile
 from ctg_edge.trace import Second
 from hil_tests.box import Box, wait_for
 from tests.traces import falling, recording, steady
@@ -28,10 +31,13 @@ class Ward:
         self.monitor = Monitor(self.line, identity=REPLAY, speed=math.inf)
         self.runtime = None
 
-    def start(self, wait=True):
+    def open(self):
         settings = Settings(link=LinkSettings(port=self.line.path), screen=ScreenSettings(http="127.0.0.1:0"))
         self.runtime = Runtime(settings, self.folder)
         self.box = Box(self.runtime.url)
+
+    def start(self, wait=True):
+        self.open()
         self.thread = threading.Thread(target=self.runtime.run)
         self.thread.start()
         if wait:
@@ -167,3 +173,89 @@ def test_rate_alarms_do_not_wait_for_the_engine_and_it_catches_up(ward, monkeypa
     ward.box.wait_for_analysis()
     live = [(m["t_s"], m["baseline"], m["risk"]) for m in ward.box.ask("record")["minutes"]]
     assert live == [(m.t_s, m.baseline, m.risk) for m in analyze(trace).minutes]
+
+
+def test_the_first_answer_after_a_restart_has_the_case_and_its_alarm(ward):
+    ward.start()
+    before = ward.play(seconds(falling(600, 300, 550)))
+    ward.stop()
+    ward.open()
+    with contextlib.closing(ward.runtime):
+        ward.runtime.stopping = True
+        first = ward.state()
+    assert (first["case"], first["audible"], high_alarms(first)) == (before["case"], "high", high_alarms(before))
+
+
+def restart_after(ward, monkeypatch, outage_s):
+    ward.stop()
+    now = time.time
+    monkeypatch.setattr(resume.time, "time", lambda: now() + outage_s)
+    ward.start()
+
+
+def test_the_box_asks_after_an_outage_longer_than_the_engine_remembers(ward, monkeypatch):
+    ward.start()
+    loosen_limits(ward)
+    last = ward.play([*seconds(steady(60)), *[Second()] * 1500])
+    assert last["minutes"][0]["baseline"] is None
+    restart_after(ward, monkeypatch, TAIL_S + 600)
+    state = ward.play(seconds(steady(30)))
+    assert (state["ask_same_patient"], state["limits"]["low_bpm"]) == (True, 110)
+
+
+def test_the_box_asks_if_the_record_could_not_have_kept_a_change_of_patient(ward, monkeypatch):
+    def refuse(_):
+        raise sqlite3.OperationalError("attempt to write a readonly database")
+
+    ward.start()
+    loosen_limits(ward)
+    ward.play(seconds(steady(60)))
+    ward.stop()
+    monkeypatch.setattr(RecordFile, "_connect", refuse)
+    ward.start()
+    ward.command("new_patient", lambda state: state["case"] is None)
+    restart_after(ward, monkeypatch, 10)
+    state = ward.play(seconds(steady(30)))
+    assert (state["ask_same_patient"], state["limits"]["low_bpm"]) == (True, 110)
+
+
+@pytest.mark.parametrize("restarted", [False, True])
+def test_notes_made_while_the_box_asks_go_with_the_new_patient(ward, monkeypatch, restarted):
+    old = after_a_long_break(ward)["case"]
+    ward.play([Note("Epidural"), *seconds(steady(20)), Marker(), *seconds(steady(10))])
+    if restarted:
+        restart_after(ward, monkeypatch, 5)
+    new = ward.command("new_patient", lambda state: state["case"] != old)["case"]
+    ward.stop()
+
+    def notes(case):
+        return [(r.t_s, r.kind) for r in Reader(ward.folder).remarks(case["id"]) if r.kind in ("note", "marker")]
+
+    assert (notes(old), notes(new)) == ([], [(300, "note"), (320, "marker")])
+
+
+@pytest.mark.parametrize("received_s", [0, 40])
+def test_a_new_patients_case_begins_with_her_first_data(ward, monkeypatch, received_s):
+    ward.start()
+    old = ward.play(seconds(steady(60)))["case"]
+    restart_after(ward, monkeypatch, -3600)  # A clock that went back also makes it ask.
+    silent_until_s, gaps = ward.state()["t_s"] + 100, iter([100])
+    monkeypatch.setattr("ctg_edge.runtime.clock.GapClock.gaps", lambda *_: next(gaps, 0))
+    wait_for("the silence", lambda: ward.state()["t_s"] == silent_until_s)
+    ward.play(list(seconds(steady(40)))[:received_s])
+    state = ward.command("new_patient", lambda state: state["case"] != old)
+    assert (state["t_s"], state["case"] is not None) == (received_s, received_s > 0)
+
+
+def test_only_a_stop_that_was_asked_for_dismisses_the_annunciator(ward, monkeypatch):
+    dismissed = []
+    monkeypatch.setattr(Annunciator, "start", lambda _: None)
+    monkeypatch.setattr(Annunciator, "close", lambda self: dismissed.append(self))
+    ward.open()
+    with monkeypatch.context() as broken, pytest.raises(ZeroDivisionError), contextlib.closing(ward.runtime):
+        broken.setattr(loop, "snapshot", lambda *_: 1 / 0)
+        ward.runtime.run()
+    assert not dismissed
+    ward.start(wait=False)
+    ward.stop()
+    assert len(dismissed) == 1

@@ -4,9 +4,10 @@ import secrets
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from itertools import islice
+from itertools import dropwhile, islice
 
 import msgspec
+from msgspec.structs import replace
 
 from ctg_edge.alarms.condition import Condition
 from ctg_edge.findings import Event, Minute
@@ -19,6 +20,8 @@ TAIL_S = 2 * 3600
 """Longer than anything that the engine remembers, so that a new engine given this much agrees with the old."""
 LONG_BREAK_S = 30 * 60
 CATCH_UP_BUDGET_S = 0.02
+NOTES_HELD = 1000
+_NOTE_KINDS = ("marker", "note", "maternal")
 
 _encode = msgspec.msgpack.Encoder().encode
 _decode = msgspec.msgpack.Decoder(Second).decode
@@ -46,6 +49,7 @@ class OpenCase:
         self._default_limits = self._limits = self.pipeline.channels.limits
         self._twins: bool | None = None
         self._tail: deque[bytes] = deque(maxlen=TAIL_S)
+        self._notes: deque[Remark] = deque(maxlen=NOTES_HELD)
         self._late_engine: Analyser | None = None
         if case:
             for recorder in recorders:
@@ -83,8 +87,15 @@ class OpenCase:
 
     def record(self, entries: Iterable[Entry]) -> None:
         for entry in entries:
+            if isinstance(entry, Remark):
+                self.hold(entry)
             for recorder in self._recorders:
                 recorder.add_entry(entry)
+
+    def hold(self, remark: Remark) -> None:
+        """Keep at hand what is noted while the patient is in doubt, since it may have to move."""
+        if self.doubt_s is not None and remark.kind in _NOTE_KINDS:
+            self._notes.append(remark)
 
     def catch_up(self, make_engine: Callable[[int], Analyser]) -> None:
         """Give an engine that came late the seconds that it missed, a few at a time. Then it joins the pipeline."""
@@ -106,10 +117,14 @@ class OpenCase:
                     return
         self.pipeline.engine, self._late_engine = engine, None
 
-    def since(self, start_s: int) -> list[Second] | None:
-        """The seconds from `start_s` on, if all of them are still at hand."""
-        skipped = len(self._tail) - (self.t_s - start_s)
-        return [_decode(packed) for packed in islice(self._tail, skipped, None)] if skipped >= 0 else None
+    def since_break(self) -> tuple[list[Second], list[Remark]]:
+        """The seconds and notes that are in doubt, timed from the first data. Nothing unless all are still at hand."""
+        if self.doubt_s is None or (skipped := len(self._tail) - (self.t_s - self.doubt_s)) < 0:
+            return [], []
+        seconds = list(dropwhile(lambda second: not second.received, map(_decode, islice(self._tail, skipped, None))))
+        first_s = self.t_s - len(seconds)
+        notes = [replace(note, t_s=max(0, note.t_s - first_s)) for note in self._notes if note.t_s >= self.doubt_s]
+        return seconds, notes
 
     def set_twins(self, twins: bool) -> None:
         self._twins = twins

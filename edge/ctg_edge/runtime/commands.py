@@ -44,6 +44,8 @@ def recall(case: OpenCase, remark: Remark) -> None:
         _change(case, msgspec.convert(remark.data, Command))
     elif remark.kind == "setup" and "doubt_s" in remark.data:
         case.set_doubt(remark.data["doubt_s"])
+    else:
+        case.hold(remark)
 
 
 def _change(case: OpenCase, command: Command) -> str:

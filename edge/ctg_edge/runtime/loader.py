@@ -8,11 +8,15 @@ import threading
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from ctg_edge import kernel_cache
 from ctg_edge.alarms.condition import Condition
 from ctg_edge.pipeline import Analyser
 from ctg_edge.settings import AnalysisSettings
+
+if TYPE_CHECKING:
+    from ctg_edge.analysis.contracts import Models
 
 log = logging.getLogger(__name__)
 
@@ -74,6 +78,7 @@ class EngineLoader:
         from ctg_edge.analysis.engine import Engine
         from ctg_edge.warm_up import warm_up
 
+        models: Models
         if failure := _failure(trial, TRIAL_TIMEOUT_S):
             models, refused = {}, f"onnxruntime cannot run here: {failure}"
         else:

@@ -59,9 +59,10 @@ class Runtime:
             self._screen = Screen(settings.screen, data_dir, self._commands.put)
             self._link = Link(settings.link, capture)
             self._annunciator = Annunciator(settings.annunciator, data_dir)
-            for part in (self._annunciator, self._loader, self._screen, self._link):
+            parts.callback(self._dismiss_annunciator)
+            for part in (self._loader, self._screen, self._link):
                 parts.callback(part.close)
-            self.url = self._screen.start()
+            self._screen.listen()
             self._loader.start()
             self._store = Store(data_dir, settings.store)
             parts.callback(self._store.close)
@@ -69,6 +70,9 @@ class Runtime:
             self._case = self._resume() or OpenCase(settings, None, ())
             if self._store.in_use:
                 raise InputError(f"{data_dir}: another `ctg-edge run` is recording there; give each its own --data-dir")
+            # Only now, or the first answers after a restart would say that there is no case and no alarm.
+            self._screen.publish(snapshot(self._case, self._link_status, self._loader, self._notices))
+            self.url = self._screen.start()
             self._annunciator.start()
             self._parts = parts.pop_all()
 
@@ -92,6 +96,11 @@ class Runtime:
     def close(self) -> None:
         """The one way down. The case stays open, for the next start to carry on."""
         self._parts.close()
+
+    def _dismiss_annunciator(self) -> None:
+        """Not after a crash: the annunciator is then to find the runtime gone, and sound."""
+        if self.stopping:
+            self._annunciator.close()
 
     def _wait_for_engine(self) -> None:
         deadline = time.monotonic() + HEAD_START_S
@@ -191,10 +200,11 @@ class Runtime:
     def _new_patient(self) -> None:
         """If the box had been asking, all since the break was the new patient's, and moves to her case."""
         old = self._case
-        moved = (old.since(old.doubt_s) if old.doubt_s is not None else None) or []
-        self._end_case(old.t_s - len(moved))
+        moved, notes = old.since_break()
+        self._end_case(old.doubt_s if moved and old.doubt_s is not None else old.t_s)
         if moved:
             self._begin_case(moved)
+            self._case.record(notes)
 
     def _end_case(self, end_s: int) -> None:
         self._case.close(end_s)

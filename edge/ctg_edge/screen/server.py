@@ -36,10 +36,12 @@ class Screen:
         self._archive = Archive(data_dir)
         self._routes = Routes(settings, feed, self._archive, submit)
         self._stop = asyncio.Event()
+        self._listener: socket.socket | None = None
+        self._url = ""
         self._running: tuple[asyncio.AbstractEventLoop, threading.Thread] | None = None
 
-    def start(self) -> str:
-        """Bind and serve. Returns the page's address."""
+    def listen(self) -> socket.socket:
+        """Take the address. Whoever calls before `start` waits for an answer."""
         host, port = listening_address(self._settings)
         try:
             listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
@@ -48,13 +50,22 @@ class Screen:
             raise InputError(f"screen.http {self._settings.http}: cannot listen there: {cause}") from None
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
         host, port = ANY_ADDRESS.get(host, host), listener.getsockname()[1]
+        self._url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+        self._listener = listener
+        return listener
+
+    def start(self) -> str:
+        """Serve, after `listen` if that has not been called. Returns the page's address."""
+        listener, self._listener = self._listener or self.listen(), None
         loop = asyncio.new_event_loop()
         thread = threading.Thread(target=self._run, args=(loop, listener), name="screen", daemon=True)
         self._running = loop, thread
         thread.start()
-        return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+        return self._url
 
     def close(self) -> None:
+        if self._listener is not None:
+            self._listener.close()
         if self._running is not None:
             (loop, thread), self._running = self._running, None
             loop.call_soon_threadsafe(self._stop.set)
