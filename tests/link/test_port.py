@@ -85,3 +85,14 @@ def test_no_port_at_all_is_a_problem_and_not_an_error():
     with linked("") as link:
         assert link.poll(0) == []
         assert link.status.problem == "No serial port is set"
+
+
+def test_a_name_that_is_pointed_at_another_port_is_followed(tmp_path):
+    name = tmp_path / "monitor"
+    with closing(Line()) as old, playing(ramp(5)) as monitor, linked(name) as link:
+        name.symlink_to(old.path)
+        link.poll(0)
+        assert old.read(1)
+        name.unlink()
+        name.symlink_to(monitor.line.path)
+        assert samples(receive(link, 5)) == samples(ramp(5))

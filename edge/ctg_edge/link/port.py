@@ -37,6 +37,8 @@ class Link:
         self._capture = Capture(capture, settings.protocol, baud_of(settings)) if capture else None
         self._port: serial.Serial | None = None
         self._path = ""
+        self._device = ""
+        """Where `_path` led when it was opened."""
         self._handshake: Handshake | None = None
         self._problem: str | None = None
         self._monitor: str | None = None
@@ -78,6 +80,7 @@ class Link:
         settings = self._settings
         try:
             self._path = self._finder.find()
+            self._device = os.path.realpath(self._path)
             self._port = open_port(self._path, baud_of(settings), settings.data_bits, settings.parity)
         except (InputError, OSError) as error:
             self._problem, self._due_s = str(error), time.monotonic() + RETRY_S
@@ -133,7 +136,18 @@ class Link:
             if self._capture:
                 self._capture.add(">", requests[:written])
 
+    def _has_moved(self) -> bool:
+        """The name now leads to another port, though the old one never hung up."""
+        try:
+            path = Path(self._finder.find())
+            return path.exists() and os.path.realpath(path) != self._device
+        except (InputError, OSError):
+            return False
+
     def _diagnose(self, now_s: float) -> None:
+        if self._has_moved():
+            self._drop_port()
+            return
         if now_s - self._heard_s >= SILENCE_S:
             self._decoder.interrupt()
         if now_s - self._heard_s >= _EVIDENCE_LASTS_S:
