@@ -8,9 +8,9 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from ctg_edge.cli.reading import add_read_arguments, read_options
+from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
 from ctg_edge.errors import InputError
-from ctg_edge.recordings import read_recording
+from ctg_edge.recordings import ReadOptions, read_recording
 from tests.recordings.tracing import assert_same, changed, table, tracing
 
 TRACING = tracing()
@@ -49,6 +49,7 @@ FORMS = {
     **{f"line end {end!r}": CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", "\n\n", "\n,,,,\n", ",\n")},
     **{f"separator {mark!r}": CLEAN.replace(",", mark) for mark in (";", "\t", "|", ", ", " ; ")},
     "spaces": CLEAN.replace(",,", ",0,").replace(",", "   "),
+    "spaces, also in the names": renamed("Elapsed time,FHR 1,FHR 2,MHR,UC").replace(",,", ",0,").replace(",", "   "),
     "decimal comma": CLEAN.replace(",", ";").replace(".", ","),
     "quoted decimal comma": re.sub(r"(\d+)\.(\d+)", r'"\1,\2"', CLEAN),
     "all quoted": re.sub(r"([^,\n]+)", r'"\1"', CLEAN),
@@ -62,6 +63,7 @@ FORMS = {
     "long names": renamed("SECONDS,Fetal Heart Rate,fhr_2_bpm,Maternal_HR,Uterine Contractions"),
     "a note of two lines": CLEAN.replace("toco\n", "toco,note\n").replace("\n7,", ',"turned,\nthen sat up"\n7,'),
     **{f"missing as {mark}": CLEAN.replace(",,", f",{mark},") for mark in ("0", "NaN", "N/A", "-", "-1", "#N/A")},
+    "export names": renamed("Sample Time,FHR_US,FHR2 Doppler,MHR,UA/TOCO"),
     "newest first": reversed_rows(CLEAN),
     "a row twice": re.sub(r"\n(7,.*)", r"\n\1\n\1", CLEAN),
     "Unix time": table(TRACING, time=lambda t_s: f"{t_s + 1.7e9:.2f}"),
@@ -87,6 +89,11 @@ FORMS = {
     "month by name": clock("%b %d %Y %H:%M:%S"),
     "rdsamp": clock("[%H:%M:%S.%f %d/%m/%Y]"),
     "date column": clock("%d.%m.%Y,%H:%M:%S", header="Date,Time,FHR1,FHR2,MHR,UC"),
+    "date and time under Date": clock("%F %T", header="Date,FHR1,FHR2,MHR,UC"),
+    "clock without colons": clock("%H%M%S", datetime(2024, 1, 1, 10, 59, 50)),
+    "clock without colons, over midnight": clock("%H%M%S"),
+    "date and clock as one number": clock("%Y%m%d%H%M%S.%f"),
+    "clock before the birth": table(TRACING, time=lambda t_s: f"-0:00:{30 - t_s:05.2f}"),
     "summer time ends": table(
         TRACING, time=lambda t_s: f"02:59:{50 + t_s:05.2f}+02:00" if t_s < 10 else f"02:00:{t_s - 10:05.2f}+01:00"
     ),
@@ -162,6 +169,7 @@ def test_values_are_brought_to_the_wires_grid(read):
             "--column time=1 --column fhr1=2 --column fhr2=3 --column mhr=4 --column toco=5",
         ),
         (table(TRACING, "t,fhr1,fhr2,mhr,toco", lambda t_s: f"{t_s / 60:.5f}"), "--time-unit", "--time-unit min"),
+        (renamed("t,FHR_left,fhr2,HR,toco"), "'HR' may be the mother's.*--column", "--column fhr1=2 --column mhr=HR"),
         (CLEAN.replace("\n7,", "\n2,"), "line 30: time goes backwards.*--rate", "--rate 4"),
         (table(TRACING, time=lambda t_s: "0"), "never advances.*--rate", "--rate 4"),
         (
@@ -170,7 +178,7 @@ def test_values_are_brought_to_the_wires_grid(read):
             "--encoding cp1251 --column fhr1=чсс --column fhr2=3",
         ),
     ],
-    ids=["no time", "odd names", "two alike", "no header", "no unit", "backwards", "stuck", "code page"],
+    ids=["no time", "odd names", "two alike", "no header", "no unit", "whose rate", "backwards", "stuck", "code page"],
 )
 def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, message, flags):
     with pytest.raises(InputError, match=f"trace.csv: .*{message}"):
@@ -192,6 +200,8 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, message
         (CLEAN + "1e12,140,,,\n", "over the limit of 240 h"),
         ("t (s),fhr\n0,140\n10,140\n20,140\n", "a row every 10 s"),
         ("t,fhr\n" + "".join(f"{t_s},14000\n" for t_s in range(30)), "not in beats a minute"),
+        ("t,fhr,uc\n" + "".join(f"{t_s},140,2500\n" for t_s in range(30)), "toco is over 300"),
+        (CLEAN.replace(",", "   "), "line 22 has 4 cells under 5 names, and spaces"),
         ("t,fhr\n" + "140," * 6000, "a line is over the limit"),
     ],
     ids=lambda value: str(value)[:16],
@@ -213,3 +223,27 @@ def test_a_huge_jump_is_refused_before_memory_is_spent(read):
 def test_120_hours(read):
     recording = read("t,fhr\n" + "".join(f"{t_s},{100 + t_s % 60}\n" for t_s in range(120 * 3600)))
     np.testing.assert_array_equal(recording.fhr1, 100 + np.arange(120 * 3600 * 4) // 4 % 60)
+
+
+@pytest.mark.parametrize(("rate_hz", "rows", "message"), [(4, 3_460_000, "over 3456000 rows"), (1, 900_000, "spans")])
+def test_an_over_long_file_is_refused_before_its_rows_are_parsed(read, rate_hz, rows, message):
+    """Parsing would stop at the bad rows, with another message."""
+    opening = "".join(f"{index / rate_hz},140\n" for index in range(3000))
+    with pytest.raises(InputError, match=message):
+        read("t,fhr\n" + opening + "1,x\n" * rows)
+
+
+def test_blank_lines_and_a_fast_pace_do_not_count_as_length(read):
+    opening = "".join(f"{index / 4},140\n" for index in range(3000))
+    with pytest.raises(InputError, match="'x' under 'fhr'"):
+        read("t,fhr\n" + opening + "1,x\n\n,\n\n" * 1_000_000)
+
+
+def test_a_column_that_is_left_out_is_named(tmp_path, capsys):
+    path = tmp_path / "trace.csv"
+    path.write_text(CLEAN)
+    read_and_tell(path, ReadOptions())
+    assert capsys.readouterr().err == ""
+    path.write_text(renamed("t,fhr1,fhr2,mhr,Belt"))
+    assert not read_and_tell(path, ReadOptions()).toco.any()
+    assert "trace.csv: not read: 'Belt'; --column" in capsys.readouterr().err

@@ -9,9 +9,9 @@ from pathlib import Path
 import msgspec
 
 from ctg_edge import kernel_cache
-from ctg_edge.cli.reading import add_read_arguments, read_options
+from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
 from ctg_edge.errors import InputError
-from ctg_edge.recordings import Recording, read_recording
+from ctg_edge.recordings import Recording
 from ctg_edge.result import Result, summarise
 from ctg_edge.settings import Settings
 from ctg_edge.settings_file import load_settings
@@ -32,7 +32,7 @@ def main(args: argparse.Namespace) -> int:
         if len(args.files) > 1:
             print(f"[{number}/{len(args.files)}] {file}", file=sys.stderr, flush=True)
         try:
-            recording = read_recording(file, options)
+            recording = read_and_tell(file, options)
         except InputError as error:
             print(f"ctg-edge: {error}", file=sys.stderr)
             failed += 1

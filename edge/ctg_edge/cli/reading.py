@@ -1,8 +1,12 @@
 """The flags that settle an ambiguous file, for every command that reads recordings."""
 
 import argparse
+import sys
+from pathlib import Path
 from typing import get_args
 
+from ctg_edge.recordings import Recording, read_recording
+from ctg_edge.recordings.names import listed
 from ctg_edge.recordings.options import ReadOptions, TimeUnit
 from ctg_edge.recordings.recording import CHANNELS
 
@@ -26,6 +30,14 @@ def add_read_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_options(args: argparse.Namespace) -> ReadOptions:
     return ReadOptions(args.rate, args.time_unit, dict(args.column), args.encoding)
+
+
+def read_and_tell(path: str | Path, options: ReadOptions) -> Recording:
+    """Read a recording, and say what was left out of it: a twin or the toco must not go missing in silence."""
+    recording = read_recording(path, options)
+    if recording.unread:
+        print(f"ctg-edge: {path}: not read: {listed(recording.unread)}; --column ROLE=NAME reads one", file=sys.stderr)
+    return recording
 
 
 def _column(text: str) -> tuple[str, str]:

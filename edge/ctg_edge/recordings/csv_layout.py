@@ -28,7 +28,15 @@ class Layout:
 def find_layout(lines: Sequence[str], chosen: Mapping[str, str]) -> Layout:
     """`lines` is the top of the file, and `chosen` the columns that the user named."""
     separator, names, start = _named_header(lines, chosen) or _first_numbers(lines, chosen)
+    if separator == " " and any(names):
+        names = _spaced_names(lines[start - 1], lines[start:]) or names
     roles = assign(names, chosen)
+    if (
+        "date" in roles
+        and "time" not in roles
+        and any(":" in cell for cell in _column(lines[start:], separator, roles["date"]))
+    ):
+        roles["time"] = roles.pop("date")
     units = [""] * len(names)
     for index in range(start, len(lines)):
         cells = _split(lines[index], separator)
@@ -38,9 +46,19 @@ def find_layout(lines: Sequence[str], chosen: Mapping[str, str]) -> Layout:
         if not has_number and not all(map(is_nothing, cells)):
             units, start = (cells + units)[: len(names)], index + 1
         break
-    time = roles.get("time", len(names))
-    times = [cell for line in lines[start:] for cell in _split(line, separator)[time : time + 1]]
+    times = _column(lines[start:], separator, roles.get("time", len(names)))
     return Layout(separator, names, units, roles, start, grouping_marks(times))
+
+
+def _column(lines: Sequence[str], separator: str, index: int) -> list[str]:
+    return [cell for line in lines for cell in _split(line, separator)[index : index + 1]]
+
+
+def _spaced_names(header: str, below: Sequence[str]) -> list[str] | None:
+    """Names that hold single spaces, as in "Elapsed time   FHR 1   UC", if the rows have just so many cells."""
+    names = re.split(r" {2,}", header.lstrip("#%").strip())
+    widths = {len(cells) for line in below if _is_numbers(cells := _split(line, " "))}
+    return names if len(names) == max(widths, default=0) else None
 
 
 def _split(line: str, separator: str) -> list[str]:

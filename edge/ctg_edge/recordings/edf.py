@@ -8,7 +8,7 @@ import edfio
 import numpy as np
 
 from ctg_edge.recordings.limits import Unreadable, check_duration, check_rate
-from ctg_edge.recordings.names import assign, role_of, scale_of
+from ctg_edge.recordings.names import assign, role_of, scale_of, unread
 from ctg_edge.recordings.options import ReadOptions
 from ctg_edge.recordings.recording import CHANNELS, SYNTHETIC, Recording, Signal
 from ctg_edge.recordings.resampling import to_4_hz
@@ -43,7 +43,8 @@ def _read(path: Path, options: ReadOptions, promised: int) -> Recording:
     check_duration(edf.duration)
     onsets_s = _onsets_s(path, edf) if edf.reserved.startswith("EDF+D") else None
     signals = {}
-    for role, index in assign([_name(label) for label in edf.labels], options.columns).items():
+    roles = assign([_name(label) for label in edf.labels], options.columns)
+    for role, index in roles.items():
         if role not in CHANNELS:
             continue
         signal = edf.signals[index]
@@ -56,7 +57,7 @@ def _read(path: Path, options: ReadOptions, promised: int) -> Recording:
         else:
             signals[role] = _with_gaps(samples.reshape(len(onsets_s), -1), onsets_s, signal.sampling_frequency)
     header = {SYNTHETIC: "yes"} if SYNTHETIC in edf.local_recording_identification.split() else {}
-    return Recording.from_signals(path.name, signals, header)
+    return Recording.from_signals(path.name, signals, header, unread(edf.labels, roles))
 
 
 def _name(label: str) -> str:

@@ -7,19 +7,23 @@ from collections.abc import Mapping, Sequence
 from ctg_edge.recordings.limits import Unreadable
 
 _FETAL = r"(fhr|hr|fcf|rcf|fhf|fh|us|f(o?etal|o?etus)(heartrate|heart|hr|rate)?|heartrate)"
-_UNIT = r"(value|signal|raw|ext|int)?(bpm|1min|beatsmin|beatsperminute|mmhg|kpa|nd|au|nu|units?)?"
+_UNIT = r"(value|signal|raw|ext|int|rel|us|doppler)?(bpm|1min|beatsmin|beatsperminute|mmhg|kpa|nd|au|nu|units?)?"
 _TIME_UNIT = r"(in)?(ms|msec|milliseconds?|s|secs?|seconds?|min|mins|minutes?|h|hours?|utc|local|(hh)?mmss\w*)"
 _NAMES = {
     "fhr1": rf"({_FETAL}(0?1|a)?|twin(1|a)){_UNIT}",
     "fhr2": rf"({_FETAL}(0?2|b)|twin(2|b)){_UNIT}",
     "mhr": rf"(mhr|hrm|fcm|mhf|mecg|(mat|maternal|mother)(heartrate|hr|rate|pulse)?|pulse){_UNIT}",
-    "toco": rf"(to[ck]o|uc|ua|up|iupc?|contractions?|uterine(activity|contractions?|pressure)?)1?{_UNIT}",
-    "time": rf"(t|time|timestamp|datetime|clock|clocktime|timeofday|elapsed|elapsedtime|offset|zeit|uhrzeit|temps|heure"
-    rf"|tiempo|hora|tempo|tijd|cas|unixtime|epoch)({_TIME_UNIT})?|ms|milliseconds|s|secs?|seconds?|min|minutes?",
+    "toco": rf"(to[ck]o(gram|graph|meter|ua)?|uc|ua(toco)?|up|iupc?|contractions?|wehen"
+    rf"|uterine(act|activity|contractions?|pressure)?)1?{_UNIT}",
+    "time": rf"(t|(date|clock|elapsed|relative|sample|unix)?time|timestamp|clock|timeofday|elapsed|offset|epoch"
+    rf"|zeit|uhrzeit|temps|heure|tiempo|hora|tempo|tijd|cas)({_TIME_UNIT})?"
+    r"|ms|milliseconds|s|secs?|seconds?|min|minutes?",
     "date": r"date|datum|fecha|day",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _NAMES.items()}
 _BRACKETED = re.compile(r"[(\[{][^)\]}]{0,40}[)\]}]")
+_ANYONES_RATE = re.compile(rf"(hr|heartrate){_UNIT}")
+_SAYS_FETAL = re.compile(r"fhr|fo?et(al|us)")
 _LONGEST_NAME = 80
 _MOST_LISTED = 12
 _MMHG_PER_KPA = 7.50062
@@ -61,7 +65,15 @@ def assign(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
             )
     if "fhr1" not in roles and "fhr2" not in roles:
         raise Unreadable(f"no fetal heart rate among {listed(names)}; name it with --column fhr1=NAME")
+    if "fhr1" in roles and "fhr1" not in chosen and _ANYONES_RATE.fullmatch(plain(guess := names[roles["fhr1"]])):
+        for name in unread(names, roles):
+            if _SAYS_FETAL.search(plain(name)):
+                raise Unreadable(f"{guess!r} may be the mother's and {name!r} fetal; choose with --column fhr1=NAME")
     return roles
+
+
+def unread(names: Sequence[str], roles: Mapping[str, int]) -> tuple[str, ...]:
+    return tuple(name for index, name in enumerate(names) if name and index not in roles.values())
 
 
 def _find(names: Sequence[str], wanted: str) -> int:

@@ -37,9 +37,17 @@ class Recording:
     toco: Signal
     header: dict[str, str] = field(default_factory=dict)
     """What the file says about itself, such as "pH" in a WFDB header."""
+    unread: tuple[str, ...] = ()
+    """The names of the file's other columns or signals, any of which may be a channel under an unknown name."""
 
     @classmethod
-    def from_signals(cls, name: str, signals: Mapping[str, NDArray[Any]], header: dict[str, str] | None = None) -> Self:
+    def from_signals(
+        cls,
+        name: str,
+        signals: Mapping[str, NDArray[Any]],
+        header: dict[str, str] | None = None,
+        unread: tuple[str, ...] = (),
+    ) -> Self:
         """Pad 4 Hz signals, keyed as in `CHANNELS`, to whole seconds and round them to the wire's grid.
 
         A rate that the wire cannot carry becomes no signal; toco is clipped, as a monitor clips it.
@@ -47,7 +55,7 @@ class Recording:
         longest = max(map(len, signals.values()), default=0)
         length = -(-longest // SAMPLE_HZ) * SAMPLE_HZ
         fhr1, fhr2, mhr, toco = (_on_grid(channel, signals.get(channel), length) for channel in CHANNELS)
-        return cls(name, fhr1, fhr2, mhr, toco, header or {})
+        return cls(name, fhr1, fhr2, mhr, toco, header or {}, unread)
 
     @classmethod
     def from_seconds(cls, name: str, seconds: Iterable[Second]) -> Self:
@@ -87,14 +95,15 @@ def _on_grid(channel: str, samples: NDArray[Any] | None, length: int) -> Signal:
         return signal
     signal[: len(samples)] = samples
     signal[~(np.isfinite(signal) & (signal > 0))] = 0
+    impossible = signal > MAX_RATE_BPM
+    if np.count_nonzero(impossible) > _MOST_IMPOSSIBLE_SHARE * np.count_nonzero(signal) + _FEW_SAMPLES:
+        unit = "mmHg or a monitor's units" if channel == "toco" else "beats a minute"
+        raise Unreadable(f"most of {channel} is over {MAX_RATE_BPM:g}, so it is not in {unit}")
     if channel == "toco":
         step = TOCO_STEP
         np.minimum(signal, MAX_TOCO, out=signal)
     else:
         step = RATE_STEP_BPM
-        impossible = signal > MAX_RATE_BPM
-        if np.count_nonzero(impossible) > _MOST_IMPOSSIBLE_SHARE * np.count_nonzero(signal) + _FEW_SAMPLES:
-            raise Unreadable(f"most of {channel} is over {MAX_RATE_BPM:g}, so it is not in beats a minute")
         signal[impossible] = 0
     signal /= step
     np.rint(signal, out=signal)

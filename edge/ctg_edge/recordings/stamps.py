@@ -53,6 +53,8 @@ class Stamps:
     def values(self) -> Signal:
         """Numbers as they stand; clock times in seconds that go on rising through midnight."""
         values = np.array(self._values)
+        if not self.is_clock and _is_packed_clock(values):
+            values = self._unpack(values)
         if self._dates:
             rows, dates = zip(*self._dates, strict=True)
             values += np.repeat(_days(dates), np.diff([0, *rows[1:], len(values)])) * _DAY_S
@@ -60,6 +62,15 @@ class Stamps:
         if self.is_clock and len(self._dates) < 2:
             values[1:] += np.cumsum(self._turns_s(np.diff(values)))
         return values
+
+    def _unpack(self, values: Signal) -> Signal:
+        """HHMMSS or YYYYMMDDHHMMSS as seconds of the day. The column is a clock from here on."""
+        self.is_clock, self._has_hours, self.may_be_hours = True, True, False
+        dates, clock = np.divmod(values, 1e6)
+        for row in np.flatnonzero(np.diff(dates, prepend=0))[:_MOST_DATES].tolist():
+            digits = f"{dates[row]:.0f}"
+            self._dates.append((row, f"{digits[:-4]} {digits[-4:-2]} {digits[-2:]}"))
+        return clock // 10000 * 3600 + clock // 100 % 100 * 60 + clock % 100
 
     def _turns_s(self, steps: Signal) -> Signal:
         """For each step, the whole dial if the clock went round there."""
@@ -76,6 +87,8 @@ class Stamps:
                 return math.nan
             raise ValueError(cell)
         before, first, second, third, fraction, half, sign, zone_h, zone_min, after = match.groups()
+        if before == "-":  # Time before the birth, say.
+            return -self._clock_s(match[0][1:], date)
         date = date or before or after
         if date and (not self._dates or self._dates[-1][1] != date):
             if len(self._dates) > _MOST_DATES:
@@ -89,6 +102,14 @@ class Stamps:
         hours = int(first) % 12 + 12 * (half == "p") if half else int(first)
         zone_s = int(sign + "1") * (int(zone_h) * 3600 + int(zone_min or 0) * 60) if sign else 0
         return hours * 3600 + int(second) * 60 + int(third or 0) + part_s - zone_s
+
+
+def _is_packed_clock(values: Signal) -> bool:
+    """A clock without colons goes from 59 to 00, and never shows 60 to 99. As seconds, it would gain 40 a minute."""
+    seconds = values % 100
+    if values.min() < 0 or seconds.max() >= 60 or (values // 100 % 100).max() >= 60:
+        return False
+    return bool((np.abs(np.diff(np.floor(seconds))) == 59).any())
 
 
 def _days(dates: tuple[str, ...]) -> list[int]:

@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_AS_ZEROS_AND_NEWLINES = bytes.maketrans(b"123456789\r", b"000000000\n")
+_ALL_ELSE = bytes(set(range(256)) - set(b"0123456789\r\n"))
 _SIGNATURES = {
     b"PK\x03\x04": "a zip archive or an Excel workbook; unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
@@ -32,6 +34,15 @@ def open_text(path: Path, encoding: str | None) -> TextIO:
         return path.open(encoding=encoding or _encoding(probe), errors="replace")
     except LookupError:
         raise Unreadable(f"--encoding {encoding} is not a known text encoding") from None
+
+
+def count_rows(path: Path, most: int) -> int:
+    """The lines that hold a digit, in any encoding and without parsing them. Counting stops soon after `most`."""
+    count = 0
+    with path.open("rb") as file:
+        while count <= most and (block := file.read(_PROBE_BYTES)):
+            count += block.translate(_AS_ZEROS_AND_NEWLINES, _ALL_ELSE).count(b"0\n")
+    return count
 
 
 def _encoding(probe: bytes) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctg_edge.recordings.limits import Unreadable, check_duration, check_rate, check_size
-from ctg_edge.recordings.names import assign, scale_of
+from ctg_edge.recordings.names import assign, scale_of, unread
 from ctg_edge.recordings.options import ReadOptions
 from ctg_edge.recordings.recording import CHANNELS, Recording
 from ctg_edge.recordings.resampling import to_4_hz
@@ -39,9 +39,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
         header = parse_header(text.read())
     check_rate(header.rate_hz)
     check_duration(header.frames / header.rate_hz)
-    roles = assign([signal.name for signal in header.signals], options.columns)
+    names = [signal.name for signal in header.signals]
+    roles = assign(names, options.columns)
     signals = {role: _signal(header_path, header, role, index) for role, index in roles.items() if role in CHANNELS}
-    return Recording.from_signals(path.name, signals, header.comments)
+    return Recording.from_signals(path.name, signals, header.comments, unread(names, roles))
 
 
 def _signal(header_path: Path, header: Header, role: str, index: int) -> NDArray[Any]:
