@@ -1,5 +1,6 @@
 """`ctg-edge emulate` as a process."""
 
+import os
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -57,3 +58,18 @@ def test_bad_input_exits_2_with_the_cause(tmp_path, capsys):
     assert "No such port" in capsys.readouterr().err
     with pytest.raises(SystemExit, match="2"):
         main(["emulate", "normal", "--speed", "0"])
+
+
+def test_a_pipe_is_refused_and_not_waited_for(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    command = [sys.executable, "-m", "ctg_edge", "emulate", tmp_path / "pipe"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S, check=False)
+    assert done.returncode == 2
+    assert "pipe: not a regular file" in done.stderr
+
+
+def test_a_file_that_says_it_is_synthetic_keeps_the_label(tmp_path):
+    (tmp_path / "made.hea").write_text("made 1 4 4\nmade.dat 16 1 16 0 0 0 0 FHR\n# synthetic: yes\n")
+    (tmp_path / "made.dat").write_bytes(b"\x8c\0" * 4)
+    with emulating(tmp_path / "made") as port, linked(port) as link:
+        assert receive(link, 1)[0].model == "SYNTH"

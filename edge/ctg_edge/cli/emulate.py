@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from ctg_edge.cli.reading import add_read_arguments, read_options
+from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
 from ctg_edge.emulator.labour import STORIES, synthetic_labour
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
@@ -17,7 +17,7 @@ from ctg_edge.errors import InputError
 from ctg_edge.link.capture import captured_line, read_capture
 from ctg_edge.link.messages import Identity
 from ctg_edge.link.protocols import CODECS
-from ctg_edge.recordings import read_recording
+from ctg_edge.recordings.recording import SYNTHETIC as SYNTHETIC_KEY
 from ctg_edge.settings import Protocol
 
 
@@ -64,7 +64,8 @@ def _programme(args: argparse.Namespace) -> _Programme:
     if args.file in STORIES and not path.is_file():
         recording, identity = synthetic_labour(args.file, args.seed), SYNTHETIC
     else:
-        recording, identity = read_recording(path, read_options(args)), REPLAY
+        recording = read_and_tell(path, read_options(args))
+        identity = SYNTHETIC if SYNTHETIC_KEY in recording.header else REPLAY
     title = f"{recording.name} ({recording.duration_s / 60:.0f} min)"
     return _Programme(title, args.protocol or "series50", None, identity, lambda each: each.run(recording.seconds()))
 

@@ -59,8 +59,11 @@ class Capture:
 
 def captured_line(path: Path) -> tuple[str, int] | None:
     """The protocol and baud rate of a capture, or None if the file is something else."""
-    with contextlib.suppress(OSError, ValueError), path.open("rb") as file:
-        heading = file.read(2 * len(HEADING) + 16).decode("ascii", "replace").lstrip().partition("\n")[0]
+    with contextlib.suppress(OSError, ValueError):
+        if not path.is_file():  # Opening a pipe or a serial port could wait for ever.
+            return None
+        with path.open("rb") as file:
+            heading = file.read(2 * len(HEADING) + 16).decode("ascii", "replace").lstrip().partition("\n")[0]
         if heading.startswith(HEADING):
             protocol, baud = heading.removeprefix(HEADING).split()
             return protocol, int(baud)
