@@ -62,6 +62,7 @@ def test_alarms_and_warning_are_counted_and_an_unscored_infant_is_a_miss():
     risks = np.where(alerts, 0.5, 0.01).astype(np.float32)
     figures = summarise(table, HeldOut(risks[None], alerts[None], table.peaks(risks)[None], 2, Counter()))
     assert (figures["recordings"], figures["never_scored"], figures["auc"]) == (4, 1, 0.375)
+    assert figures["early"]["auc"] == 0.125
     del figures["alarm"]["intervals"]
     assert figures["alarm"] == {
         "found": 0.5,

@@ -11,6 +11,7 @@ from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.models.loading import load_model
 from ctg_edge.models.manifest import SHIPPED
 from ctg_edge.offline import analyze
+from ctg_edge.recordings import Recording, read_recording
 from ctg_edge.settings import AnalysisSettings, Settings
 from ctg_training.replay import replay
 from ctg_training.risk.designs import EVERY
@@ -90,3 +91,17 @@ def test_a_model_that_does_not_fit_is_refused_aloud_and_the_rules_carry_on(tmp_p
     assert refusal.kind == "technical"
     assert cause in refusal.text + refusal.check
     assert any(alarm.kind == "physiological" for alarm in alarms)
+
+
+def test_the_risk_of_a_real_moment_does_not_rise_with_the_age_of_the_recording(data):
+    """CTU-UHB's adverse recordings are longer. Each moment is scored as recorded, and from a late start."""
+    ratios = []
+    for path in sorted((data / "ctu-uhb").glob("*.hea"))[::23]:
+        whole = read_recording(path)
+        cut = 4 * 60 * (whole.duration_s // 60 - 30)
+        late_start = Recording.from_signals("late", {name: signal[cut:] for name, signal in whole.signals.items()})
+        old, young = (np.array(risks_of(trace)[-11:], float) for trace in (whole, late_start))
+        ratios += np.log(old / young).tolist()
+    factor = np.exp(np.nanmean(ratios))
+    print(f"An older recording multiplies the risk by {factor:.2f}")
+    assert factor == pytest.approx(1, abs=0.15)

@@ -16,6 +16,8 @@ from ctg_training.risk.table import Flags, Indices, Scores, Table
 
 FOLDS = 5
 FALSE_POSITIVES_PERCENT = (5, 10, 15, 20)
+EARLY_MINUTES = 30
+"""From a decision to the end of a Caesarean, by Vargas-Calixto. A later alarm is too late for one."""
 CALIBRATION_EDGES = (0, 0.025, 0.05, 0.1, 0.2, 1)
 
 
@@ -76,6 +78,7 @@ def discrimination(peaks: Scores, adverse: Flags) -> dict[str, Any]:
 
 def summarise(table: Table, held_out: HeldOut) -> dict[str, Any]:
     peaks, adverse = held_out.peaks, table.adverse
+    early_peaks = np.array([table.peaks(own * (table.before_birth_minutes >= EARLY_MINUTES)) for own in held_out.risks])
     return {
         "recordings": len(adverse),
         "adverse": int(adverse.sum()),
@@ -84,6 +87,7 @@ def summarise(table: Table, held_out: HeldOut) -> dict[str, Any]:
         "repeats": len(peaks),
         **discrimination(peaks, adverse),
         "auc_by_repeat": [auc(own, adverse) for own in peaks],
+        "early": discrimination(early_peaks, adverse),
         "alarm": _alarms(table, held_out.alerts),
         "calibration": _calibration(peaks, adverse),
         "chosen": dict(held_out.chosen.most_common()),

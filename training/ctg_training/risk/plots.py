@@ -42,16 +42,20 @@ def _device(table: Table, held_out: HeldOut, figures: Figures) -> Figure:
     alarm = figures["alarm"]
     roc.plot(alarm["false_positives"], alarm["found"], "ko", label="Bedside threshold")
     roc.plot((0, 1), (0, 1), ":", color=GUIDE)
-    roc.set(title=f"ROC of each repeat: AUC {figures['auc']:.2f}", xlabel="False positives", ylabel="Found")
+    roc.set(title=f"ROC of each repeat: AUC {figures['auc']:.3f}", xlabel="False positives", ylabel="Found")
     roc.legend(loc="lower right", frameon=False)
 
     bins = figures["calibration"]["bins"]
     calibration.plot([one["mean_risk"] for one in bins], [one["adverse_share"] for one in bins], "o-", color=ADVERSE)
     for one in bins:
         place = one["mean_risk"], one["adverse_share"]
-        calibration.annotate(f"n = {one['recordings']:.0f}", place, (6, -10), textcoords="offset points", fontsize=8)
+        calibration.annotate(f"{one['recordings']:.0f}", place, (-14, 6), textcoords="offset points", fontsize=8)
     calibration.axline((0, 0), slope=1, ls=":", color=GUIDE)
-    calibration.set(title="Calibration", xlabel="Highest risk", ylabel=f"Share with {figures['outcome']}")
+    calibration.set(
+        title="Calibration, with the count of recordings",
+        xlabel="Highest risk",
+        ylabel=f"Share with {figures['outcome']}",
+    )
 
     before, adverse = table.before_birth_minutes, table.adverse[table.infant]
     for rows, label, colour in ((~adverse, "Healthy", HEALTHY), (adverse, figures["outcome"], ADVERSE)):
@@ -96,7 +100,7 @@ def _paper(paper: Figures) -> Figure:
     roc.set(title="ROC over the count of alerts, out of bag", xlabel="False positives", ylabel="Found")
     for (name, own), colour in zip(paper["recommended"].items(), GROUP_COLOURS, strict=False):
         _band(rates, starts, own, colour, name)
-    rates.set_title("Review recommended by the epoch's end")
+    rates.set_title("Review recommended so far")
     for axes in (*panels, rates):
         axes.set(xlabel="Epoch's start, minutes before birth", ylim=(0, 1), xticks=starts[:: 1 + len(starts) // 8])
     for axes in (roc, rates):

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ctg_training.risk.evaluation import FALSE_POSITIVES_PERCENT
+from ctg_training.risk.evaluation import EARLY_MINUTES, FALSE_POSITIVES_PERCENT
 
 Figures = dict[str, Any]
 
@@ -27,6 +27,7 @@ def describe(figures: Figures) -> str:
         f"{figures['never_scored']} never scored; {figures['folds']} folds, {figures['repeats']} times (95% intervals)",
         _row("AUC", _figure(figures, "auc")),
         *(_row(f"Found at {n}% false positives", _figure(figures, f"tpr_at_{n}")) for n in FALSE_POSITIVES_PERCENT),
+        _row(f"AUC without the last {EARLY_MINUTES} minutes", _figure(figures["early"], "auc")),
         "At the bedside threshold",
         _row("Found", _figure(alarm, "found")),
         _row("False positives", _figure(alarm, "false_positives")),
