@@ -55,7 +55,7 @@ def judge(scenario: Scenario, observed: Observed) -> Outcome:
         checks.append(Check("The stored timeline", difference, f"{len(scenario.timeline)} alarms"))
     if scenario.forbid:
         needless = [f"{a.id} ({a.priority}) at {a.start_s} s" for a in unclaimed if scenario.forbids(a.id)]
-        checks.append(Check("No forbidden alarm", ", ".join(needless) or None))
+        checks.append(Check("No forbidden alarm", f"there was {', '.join(needless)}" if needless else None))
     kept = f"{len(alignment.pairs)} of {len(observed.sent)} seconds kept"
     checks.append(Check("No good sample lost or invented", alignment.failure, kept))
     return Outcome(scenario, checks, observed=observed, alignment=alignment)

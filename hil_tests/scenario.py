@@ -1,7 +1,9 @@
 """A scenario file, read strictly: a misspelt key or alarm must not pass for a check that holds."""
 
+import argparse
 import fnmatch
 import math
+import shlex
 import tomllib
 from pathlib import Path
 from typing import Annotated
@@ -11,19 +13,20 @@ from msgspec import Meta
 from msgspec.structs import replace
 
 from ctg_edge.alarms.table import RULES
+from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
 from ctg_edge.emulator.labour import STORIES, tell
 from ctg_edge.emulator.story import Story
 from ctg_edge.errors import InputError
 from ctg_edge.link.capture import captured_line, read_capture
 from ctg_edge.link.protocols import CODECS
-from ctg_edge.recordings import Recording, read_recording
+from ctg_edge.recordings import ReadOptions, Recording
 from ctg_edge.settings import Protocol
 from ctg_edge.state import Priority
 from ctg_edge.trace import Second
 from ctg_training.data import data_root
 from hil_tests.box_faults import AnyBoxFault
 from hil_tests.fault import Seconds
-from hil_tests.line_faults import LineFault
+from hil_tests.line_faults import LineFault, MonitorRestart
 
 HERE = Path(__file__).parent
 SCENARIOS = HERE / "scenarios"
@@ -61,6 +64,8 @@ class Scenario(_Table, frozen=True):
     name: str = ""
     hazards: tuple[str, ...] = ()
     recording: str = ""
+    read_with: str = ""
+    """The flags that `ctg-edge analyze` needs to read the recording."""
     story: str | Story | None = None
     seed: Seconds = 0
     protocol: Protocol = "series50"
@@ -92,6 +97,14 @@ class Scenario(_Table, frozen=True):
             return path if path.parent.is_dir() else None
         return Path(self.recording)
 
+    def read_options(self) -> ReadOptions:
+        parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+        add_read_arguments(parser)
+        args, unknown = parser.parse_known_args(shlex.split(self.read_with))
+        if unknown:
+            raise ValueError(f"there is no flag {unknown[0]!r}")
+        return read_options(args)
+
     def trace(self) -> Recording:
         if self.story is not None:
             return tell(STORIES[self.story] if isinstance(self.story, str) else self.story, self.seed)
@@ -100,7 +113,7 @@ class Scenario(_Table, frozen=True):
         if (captured := captured_line(path)) and captured[0] in CODECS:
             messages = CODECS[captured[0]].decoder().feed(b"".join(data for _, data in read_capture(path)))
             return Recording.from_seconds(path.name, (each for each in messages if isinstance(each, Second)))
-        return read_recording(path)
+        return read_and_tell(path, self.read_options())
 
 
 def _among(alarm: str, patterns: tuple[str, ...]) -> bool:
@@ -128,6 +141,13 @@ def _mistake(scenario: Scenario) -> str | None:
         return f"there is no story {scenario.story!r}; choose from {', '.join(STORIES)}"
     if scenario.same_as_analyze and not scenario.recording:
         return "same_as_analyze needs a recording"
+    try:
+        scenario.read_options()
+    except (argparse.ArgumentError, ValueError) as error:
+        return f"read_with: {error}"
+    for fault in scenario.faults:
+        if isinstance(fault, LineFault) and not isinstance(fault, MonitorRestart) and not fault.lasts_s:
+            return f"{fault.kind} needs lasts_s, or it would do nothing"
     unknown = [each.alarm for each in scenario.expect if each.alarm not in RULES]
     unknown += [pattern for pattern in scenario.forbid + scenario.allow if not fnmatch.filter(RULES, pattern)]
     if unknown:

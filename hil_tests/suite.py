@@ -2,6 +2,7 @@
 
 import json
 import math
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -140,7 +141,8 @@ def _play(scenario: Scenario, box: Box, cable: Cable, *, start: bool = False, st
                 Check("An orderly stop, and the same samples on disk", export_differs(observed, exported))
             )
         if scenario.same_as_analyze:
-            offline = json.loads(ctg_edge("analyze", scenario.recording_path(), "--json"))
+            flags = shlex.split(scenario.read_with)
+            offline = json.loads(ctg_edge("analyze", scenario.recording_path(), "--json", *flags))
             outcome.checks += compare_with_analyze(observed, offline)
     except (RigError, InputError, OSError) as error:
         outcome = Outcome(scenario, error=str(error))

@@ -46,7 +46,7 @@ def test_the_faultless_observation_passes():
         ({"alarms": [replace(LOST, check="")]}, "does not say 'baud'"),
         ({"alarms": [replace(LOST, end_s=None)]}, "never ended"),
         ({"alarms": [replace(LOST, end_s=18)]}, "not -2 s"),
-        ({"alarms": [LOST, replace(LOST, id="low_rate")]}, "forbidden alarm: low_rate"),
+        ({"alarms": [LOST, replace(LOST, id="low_rate")]}, "forbidden alarm: there was low_rate"),
         ({"sounds": [(5, "medium"), (16, "low")]}, "sound within 10 s of 10 s: it never came"),
         ({"sounds": [(25, "medium")]}, "5.0 s late"),
         ({"held": HELD[:30] + HELD[31:]}, "Second 30 was sent whole"),

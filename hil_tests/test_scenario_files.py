@@ -36,6 +36,9 @@ def test_ci_has_a_real_time_scenario_and_twenty_stored_timelines():
         ("story = 'normal'\nexpect = [{ alarm = 'fire', within_s = 1 }]", "no alarm 'fire'"),
         ("story = 'normal'\nhazards = ['flood']", "no hazard 'flood'"),
         ("story = 'normal'\nfault = [{ kind = 'silence', baud = 300 }]", "unknown field `baud`"),
+        ("story = 'normal'\nfault = [{ kind = 'noise', at_s = 9 }]", "noise needs lasts_s"),
+        ("recording = 'a.csv'\nread_with = '--hz 4'", "no flag '--hz'"),
+        ("recording = 'a.csv'\nread_with = '--rate fast'", "read_with: argument --rate"),
         ("story = ", "line 2"),
     ],
 )
@@ -51,3 +54,10 @@ def test_a_capture_beside_the_scenario_is_its_recording(tmp_path):
     (tmp_path / "ward.cap").write_text(f"# ctg-edge capture series50 1200\n0 < {wire.hex()}\n")
     (tmp_path / "mine.toml").write_text("title = 'Mine'\nrecording = 'ward.cap'\n")
     assert load_scenario(tmp_path / "mine.toml").trace().fhr1.tolist() == [140, 141, 142, 143]
+
+
+def test_an_ambiguous_recording_is_read_with_the_scenarios_flags(tmp_path):
+    (tmp_path / "ward.csv").write_text("Baby one,UC\n140,5\n141,5\n")
+    flags = '--rate 2 --column "fhr1=Baby one"'
+    (tmp_path / "mine.toml").write_text(f"title = 'Mine'\nrecording = 'ward.csv'\nread_with = '{flags}'\n")
+    assert load_scenario(tmp_path / "mine.toml").trace().fhr1.tolist() == [140, 140, 141, 141]
