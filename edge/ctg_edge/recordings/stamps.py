@@ -70,7 +70,7 @@ class Stamps:
         for row in np.flatnonzero(np.diff(dates, prepend=0))[:_MOST_DATES].tolist():
             digits = f"{dates[row]:.0f}"
             self._dates.append((row, f"{digits[:-4]} {digits[-4:-2]} {digits[-2:]}"))
-        return clock // 10000 * 3600 + clock // 100 % 100 * 60 + clock % 100
+        return np.asarray(clock // 10000 * 3600 + clock // 100 % 100 * 60 + clock % 100, np.float64)
 
     def _turns_s(self, steps: Signal) -> Signal:
         """For each step, the whole dial if the clock went round there."""
