@@ -82,8 +82,16 @@ class Findings(msgspec.Struct):
         """The deceleration under way is 30 bpm deep after 5 minutes, or under 100 bpm after 10."""
         if self.deceleration_s < 300:
             return False
-        under_100 = (self.baseline_bpm or 0) - self.deceleration_depth_bpm < 100
-        return self.deceleration_depth_bpm >= 30 or (under_100 and self.deceleration_s >= 600)
+        return self.deceleration_depth_bpm >= 30 or (self._rate_bpm < 100 and self.deceleration_s >= 600)
+
+    @property
+    def mild(self) -> bool:
+        """It is under 25 bpm deep and at 110 or more, as the start of a new baseline would be."""
+        return self.deceleration_depth_bpm < 25 and self._rate_bpm >= 110
+
+    @property
+    def _rate_bpm(self) -> float:
+        return (self.baseline_bpm or 0) - self.deceleration_depth_bpm
 
 
 class Assessment(msgspec.Struct):

@@ -167,9 +167,49 @@ def test_deep_decelerations_with_little_recovery_are_high_and_brief_ones_are_not
     assert [alarm.id for alarm in alarms if alarm.priority == "high"] == expected
 
 
-@pytest.mark.parametrize(("bpm", "high_by_s"), [(90, 310), (118, None)])
-def test_a_prolonged_deceleration_is_high_only_when_deep(models, bpm, high_by_s):
+@pytest.mark.parametrize(("bpm", "expected_s"), [(90, [180, 300]), (113, [180]), (120, [300])])
+def test_the_deeper_a_prolonged_deceleration_the_sooner_it_sounds_and_rises(models, bpm, expected_s):
     alarms = analyze(recording(falling(2700, 1800, 2220, bpm)), models=models).alarms
-    starts = {alarm.priority: alarm.start_s - 1800 for alarm in alarms if alarm.id == "prolonged_deceleration"}
-    assert starts.pop("medium") == pytest.approx(180, abs=10)
-    assert list(starts.values()) == ([pytest.approx(high_by_s - 10, abs=10)] if high_by_s else [])
+    starts_s = [alarm.start_s - 1800 for alarm in alarms if alarm.id == "prolonged_deceleration"]
+    assert starts_s == pytest.approx(expected_s, abs=10)
+
+
+@pytest.mark.parametrize("fetuses", ["auto", "single"])
+def test_a_twin_heard_only_in_the_others_gaps_is_no_recovery(models, fetuses):
+    slow = losing(steady(420, 70, 2.0), 0.3, 15, 35)
+    settings = Settings(analysis=AnalysisSettings(fetuses=fetuses))
+    assert_heard(analyze(recording(slow, steady(420, 150) * (slow == 0)), settings, models).alarms, 0)
+
+
+def test_a_slow_heart_counted_twice_is_no_recovery(models):
+    rate = falling(1020, 600, 10**6, 68)
+    rate[(np.arange(rate.size) / 4 % 60 >= 45) & (rate < 80)] *= 2
+    assert_heard(analyze(recording(rate), models=models).alarms, 600)
+
+
+def test_a_short_fall_that_ends_in_one_step_to_twice_its_rate_raises_nothing(models):
+    assert analyze(recording(falling(1200, 900, 965)), models=models).alarms == []
+
+
+def test_the_second_twin_is_named_before_twins_are_recognised(models):
+    alarms = analyze(recording(steady(420), bradycardia(0, "none")), models=models).alarms
+    assert [(alarm.id, alarm.fetus) for alarm in alarms] == [("bradycardia", 2)] * 2
+
+
+def test_a_lower_baseline_with_accelerations_is_followed_and_raises_nothing(models):
+    time_s = np.arange(4 * 2700) / 4
+    accelerations = np.interp(time_s % 300, [0, 10, 35, 45], [0, 22, 22, 0])
+    rate = steady(2700, 145) + np.interp(time_s, [900, 1020], [0, -20]) + accelerations
+    result = analyze(recording(rate), models=models)
+    assert (result.alarms, result.minutes[-1].figo) == ([], "normal")
+    assert result.minutes[-1].baseline == pytest.approx(125, abs=3)
+
+
+def test_fast_variability_is_not_reduced_variability(models):
+    result = analyze(recording(np.random.default_rng(0).normal(140, 2, 4 * 3600)), models=models)
+    assert (result.alarms, result.minutes[-1].figo) == ([], "normal")
+
+
+def test_a_rate_that_stays_under_110_is_never_normal(models):
+    minutes = analyze(recording(falling(2700, 900, 10**6, 103)), models=models).minutes
+    assert "normal" not in {minute.figo for minute in minutes if minute.t_s > 1140}

@@ -158,3 +158,10 @@ def test_a_fall_under_80_sounds_although_a_lesser_fall_was_silenced(earlier, aft
         assert (len(alarms.shown), alarms.audible is None) == (1, False)
     renamed = earlier.id == "low_rate" and after_s == 200
     assert alarms.shown[0].id == ("bradycardia" if renamed else earlier.id)
+
+
+def test_a_fall_goes_on_while_the_rate_is_still_under_the_low_limit():
+    alarms = lifecycle()
+    hold(alarms, 1, MEDIUM_FALL)
+    assert hold(alarms, 60, Condition("low_rate", 1, 150)) == []
+    assert hold(alarms, 60, Condition("low_rate", 1, 20))[0].end_s is not None

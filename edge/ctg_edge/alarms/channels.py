@@ -18,6 +18,10 @@ SAME_TWIN_BPM = 2
 MATERNAL_S = 15
 APART_BPM = 15
 APART_S = 120
+STAND_IN_DOUBT_S = 60
+"""A normal rate on the other channel, while one that was low is blank, may be a twin's."""
+DOUBLING_DOUBT_S, DOUBLING_RATIOS = 25, (1.85, 2.15)
+"""A Doppler may count a slow heart twice, which looks like a sudden recovery."""
 PATIENT_S = 5
 SILENT_CAP_S = 10
 
@@ -25,18 +29,38 @@ SILENT_CAP_S = 10
 class _Lane:
     """The timers of one fetal channel."""
 
-    __slots__ = ("blank_s", "high", "lost", "low", "maternal", "unplugged_s", "very_low")
+    __slots__ = (
+        "_doubled",
+        "_last_bpm",
+        "_own_low",
+        "blank_s",
+        "high",
+        "lost",
+        "low",
+        "maternal",
+        "unplugged_s",
+        "very_low",
+    )
 
     def __init__(self) -> None:
         self.very_low, self.low, self.high = Excursion(), Excursion(), Excursion(TACHYCARDIA_RECOVERY_S)
         self.maternal = Excursion()
         self.lost = Spell()
         self.unplugged_s = self.blank_s = 0
+        self._own_low = False
+        self._last_bpm, self._doubled = 0.0, False
 
     def step(self, bpm: float, limits: Limits, maternal: bool, lost: bool, unplugged: bool) -> None:
         if bpm:
-            self.very_low.step(bpm < BRADYCARDIA_BPM)
-            self.low.step(bpm < limits.low_bpm)
+            slow = bpm < BRADYCARDIA_BPM
+            if slow or self._last_bpm < BRADYCARDIA_BPM:
+                self._doubled = DOUBLING_RATIOS[0] * self._last_bpm < bpm < DOUBLING_RATIOS[1] * self._last_bpm
+            self._last_bpm = bpm
+            if not self.blank_s:
+                self._own_low = bpm < limits.low_bpm
+            doubt_s = STAND_IN_DOUBT_S if self.blank_s and self._own_low else DOUBLING_DOUBT_S if self._doubled else 0
+            self.very_low.step(slow, doubt_s)
+            self.low.step(bpm < limits.low_bpm, doubt_s)
             self.high.step(bpm > limits.high_bpm)
             self.maternal.step(maternal)
         else:
@@ -98,33 +122,40 @@ class ChannelWatch:
         false_one, false_two = false_one or flagged, false_two or flagged
         off_one, off_two = _unplugged(second.fhr1), _unplugged(second.fhr2)
 
+        first, other = self._lanes
         lost_one, lost_two = not one, not two
+        apart = one and two and abs(one - two) > APART_BPM
+        self._agreed_s = 0 if apart else self._agreed_s + 1
+        if apart:
+            first.very_low.disbelieve(first.blank_s)
+            other.very_low.disbelieve(other.blank_s)
+        first.blank_s = first.blank_s + 1 if lost_one else 0
+        other.blank_s = other.blank_s + 1 if lost_two else 0
         if not twins:
             lost_one = lost_two = lost_one and lost_two
             off_one = off_two = (off_one and off_two) or second.fhr1.inoperative or second.fhr2.inoperative
             # One fetus may move between the channels, so each stands in for the other. Not if they have lately
             # disagreed: they may be twins after all, and one's dropout would pass for its recovery.
-            self._agreed_s += 1
-            if one and two and abs(one - two) > APART_BPM:
-                self._agreed_s = 0
-                for lane in self._lanes:
-                    lane.very_low.disbelieve(lane.blank_s)
-            for lane, bpm in zip(self._lanes, (one, two), strict=True):
-                lane.blank_s = 0 if bpm else lane.blank_s + 1
             if self._agreed_s >= APART_S:
                 if not one:
                     one, false_one = two, false_two
                 elif not two:
                     two, false_two = one, false_one
-        self._lanes[0].step(one, self.limits, false_one, lost_one, off_one)
-        self._lanes[1].step(two, self.limits, false_two, lost_two, off_two)
+        first.step(one, self.limits, false_one, lost_one, off_one)
+        other.step(two, self.limits, false_two, lost_two, off_two)
 
-        self._report(self._lanes[0], 1, found)
-        self._report(self._lanes[1], 2 if twins else 1, found)
+        # A bradycardia on the second channel alone is not the first channel's fetus, twins known or not.
+        alone = other.very_low.lasted_s and self._agreed_s < APART_S and first.low.lasted_s < MATERNAL_S
+        self._report_rates(first, 1, found)
+        self._report_rates(other, 2 if twins or alone else 1, found)
+        if not self.standby:
+            _report_loss(first, 1, found)
+            if twins:
+                _report_loss(other, 2, found)
         if self._same_twin.lasted_s:
             found.append(Condition("twin_coincidence", None, self._same_twin.lasted_s))
 
-    def _report(self, lane: _Lane, fetus: int, found: list[Condition]) -> None:
+    def _report_rates(self, lane: _Lane, fetus: int, found: list[Condition]) -> None:
         maternal = lane.maternal.lasted_s >= MATERNAL_S
         if lane.very_low.lasted_s:
             found.append(Condition("bradycardia", fetus, lane.very_low.lasted_s, may_be_maternal=maternal))
@@ -139,7 +170,10 @@ class ChannelWatch:
                 found.append(Condition(name, fetus, timer.lasted_s, may_be_maternal=maternal and timer is lane.low))
         if maternal:
             found.append(Condition("maternal_coincidence", fetus, lane.maternal.lasted_s, urgent=stands_in))
-        if lane.lost.lasted_s and not self.standby:
-            if lane.unplugged_s:
-                found.append(Condition("transducer_off", fetus, lane.unplugged_s))
-            found.append(Condition("signal_lost", fetus, lane.lost.lasted_s))
+
+
+def _report_loss(lane: _Lane, fetus: int, found: list[Condition]) -> None:
+    if lane.unplugged_s:
+        found.append(Condition("transducer_off", fetus, lane.unplugged_s))
+    if lane.lost.lasted_s:
+        found.append(Condition("signal_lost", fetus, lane.lost.lasted_s))

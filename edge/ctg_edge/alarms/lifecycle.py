@@ -73,6 +73,11 @@ class Lifecycle:
         changed: list[Alarm] = []
         for cause in sorted(due, key=lambda cause: due[cause].gravest):
             self._raise(cause, due[cause], changed)
+        for condition in conditions:
+            # One that is older than its cause's alarm keeps that going, even if it could not have raised it yet.
+            held = self._open.get((RULES[condition.id].cause, condition.fetus))
+            if held and condition.lasted_s > t_s - held.alarm.start_s:
+                held.due_s = t_s
         for cause, entry in list(self._open.items()):
             rule = RULES[entry.alarm.id]
             if engine_starting and rule.needs_engine:

@@ -3,15 +3,19 @@
 from ctg_edge.alarms.condition import Condition
 from ctg_edge.findings import Assessment
 
+MILD_GRACE_S = 120
 BURDEN_BPM = 25
+LONG_S = 150
+"""While one deceleration has gone on for this long, it is left to its own alarm."""
 
 
 def find_patterns(assessment: Assessment, found: list[Condition]) -> None:
     for findings in assessment.fetuses:
         fetus = findings.fetus
         if findings.deceleration_s:
-            found.append(Condition("prolonged_deceleration", fetus, findings.deceleration_s, findings.emergency))
-        if findings.deficit_bpm >= BURDEN_BPM:
+            lasted_s = findings.deceleration_s - (MILD_GRACE_S if findings.mild else 0)
+            found.append(Condition("prolonged_deceleration", fetus, lasted_s, findings.emergency))
+        if findings.deficit_bpm >= BURDEN_BPM and findings.deceleration_s < LONG_S:
             found.append(Condition("deceleration_burden", fetus))
         if findings.pathological:
             found.append(Condition("pathological", fetus))

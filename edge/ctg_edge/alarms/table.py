@@ -67,7 +67,7 @@ _PHYSIOLOGICAL = (
         id="prolonged_deceleration",
         kind="physiological",
         when="One deceleration goes on, 15 bpm or more under the baseline. It is high if it is 30 bpm deep "
-        "after 5 min, or under 100 bpm after 10.",
+        "after 5 min, or under 100 bpm after 10. One under 25 bpm deep, at 110 or more, gets 2 min longer.",
         text="Prolonged deceleration",
         check="Attend now. Check the contractions, oxytocin, and the mother's position and blood pressure.",
         priority=MEDIUM,
@@ -261,7 +261,7 @@ _TECHNICAL = (
         delay_bounds_s=(30, 120),
         rises_to=MEDIUM,
         rise_s=240,
-        hysteresis_s=30,
+        hysteresis_s=180,
         yields_to=("fall",),
     ),
     Rule(

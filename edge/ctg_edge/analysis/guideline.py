@@ -59,6 +59,8 @@ def classify(patterns: Patterns, guideline: str) -> Classification:
 def _conclude(patterns: Patterns, signs: _Signs) -> tuple[Grade, tuple[str, ...]]:
     """Too little signal hides neither a pathological sign nor a rate that is low now."""
     findings, doubt = patterns.findings, _doubt(patterns)
+    if not signs.suspicious and _has_stayed_low(patterns):
+        signs.suspicious.append(f"Rate under {NORMAL_BPM:.0f} bpm for most of the last {FIGO_SINGLE_S // 60} min")
     reasons = (*signs.acute, *signs.lasting, *signs.suspicious, *doubt)
     if signs.lasting or signs.acute:
         return "pathological", reasons
@@ -82,6 +84,12 @@ def _doubt(patterns: Patterns) -> tuple[str, ...]:
     if patterns.findings.signal_share < LEAST_SHARE:
         return (f"Signal in only {patterns.findings.signal_share:.0%} of the last {JUDGE_S // 60} min",)
     return ()
+
+
+def _has_stayed_low(patterns: Patterns) -> bool:
+    """The baseline takes some minutes to follow a fall that has become the new level."""
+    recent = patterns.rate[-FIGO_SINGLE_S:]
+    return int(((recent > 0) & (recent < NORMAL_BPM)).sum()) > PROLONGED_S
 
 
 def _is_low_now(patterns: Patterns) -> bool:

@@ -10,6 +10,8 @@ REDUCED_BPM, INCREASED_BPM = 5.0, 25.0
 HALF_MINUTE_BPM = 20.0
 LEAST_S = 24
 """A minute with less baseline than this is not judged."""
+OUTLYING_SHARE = 0.03
+"""Of the samples, at each edge of the band."""
 
 SINE_S = 90
 SINE_CYCLES_PER_MIN = np.linspace(2.9, 5.1, 23)
@@ -25,6 +27,22 @@ def minute_widths(rate: Floats) -> list[float | None]:
     widths = np.empty(len(rate) // 60)
     block_widths(rate, 60, LEAST_S, widths)
     return [None if width < 0 else width for width in widths.tolist()]
+
+
+def band_widths(rate: Floats, samples: Floats) -> list[float | None]:
+    """`minute_widths`, or the spread of the 4 Hz `samples` under `rate` where that is wider.
+
+    Means over a second average fast variability away, which would then pass for a flat trace.
+    """
+    minutes = np.sort((samples * (rate > 0).repeat(SAMPLE_HZ)).reshape(-1, 60 * SAMPLE_HZ))
+    absent = np.count_nonzero(minutes == 0, axis=1)
+    trimmed = (OUTLYING_SHARE * (minutes.shape[1] - absent)).astype(int)
+    rows = np.arange(len(minutes))
+    spreads = minutes[rows, -1 - trimmed] - minutes[rows, np.minimum(absent + trimmed, minutes.shape[1] - 1)]
+    return [
+        None if width is None else max(width, spread)
+        for width, spread in zip(minute_widths(rate), spreads.tolist(), strict=True)
+    ]
 
 
 def are_saltatory(rate: Floats) -> list[bool | None]:

@@ -4,6 +4,7 @@ Each second the rate is followed against the baseline, for the alarms and the sc
 read again with hindsight, and events that have been over for long enough become final.
 """
 
+import math
 from collections import deque
 from statistics import median
 from typing import ClassVar
@@ -18,7 +19,7 @@ from ctg_edge.analysis.deceleration_types import PROLONGED_S, type_of
 from ctg_edge.analysis.detector import Detector, Run
 from ctg_edge.analysis.history import ACCELERATION, BASELINE, DECELERATION, HISTORY_S, MEASURED, History
 from ctg_edge.analysis.ledger import LATEST_S, Ledger
-from ctg_edge.analysis.oscillation import REDUCED_BPM, SINE_S, are_saltatory, is_sinusoidal, minute_widths
+from ctg_edge.analysis.oscillation import REDUCED_BPM, SINE_S, are_saltatory, band_widths, is_sinusoidal
 from ctg_edge.analysis.repetition import Pairing, Series, pair
 from ctg_edge.analysis.spells import Spell
 from ctg_edge.analysis.under_way import LOW_BPM, NORMAL_BPM, UNSEEN_S, Excursion
@@ -35,6 +36,8 @@ LEAST_SIGNAL_S, TRUSTED_SIGNAL_S = 30, 300
 """In LOOK_BACK_S: for any baseline, and for one that a rate in the normal range can be a deceleration from."""
 HOLD_S = 120
 """The baseline is held through decelerations longer than this. It holds through shorter ones by itself."""
+HOLD_UNDER_BPM = 117.0
+"""Once they are over, only if they were this low: the others may be a new baseline, between its accelerations."""
 SINGLE_S = 300
 """A deceleration that was followed for longer than this is one event, even if it touched the baseline."""
 RISE_BPM, RISEN_BPM = 10.0, 125.0
@@ -154,17 +157,19 @@ class Patterns:
                 label[span] = DECELERATION if event.type else ACCELERATION
         return final
 
-    def _decelerations_over(self, ended_s: int, under_way_s: int) -> list[slice]:
+    def _decelerations_over(self, ended_s: int, under_way_s: int, under_bpm: float = math.inf) -> list[slice]:
         """Where in the history the live decelerations lie that lasted, or have lasted so far, longer than this."""
         falling, origin_s = self.falling, self.history.t_s - HISTORY_S
-        spans = [(span.start_s, span.end_s) for span in falling.past if span.lasted_s > ended_s]
+        spans = [
+            (span.start_s, span.end_s) for span in falling.past if span.lasted_s > ended_s and span.mean_bpm < under_bpm
+        ]
         if falling.confirmed and falling.lasted_s > under_way_s:
             spans.append((falling.start_s, falling.end_s))
         return [slice(max(0, start_s - origin_s), end_s - origin_s) for start_s, end_s in spans if end_s > origin_s]
 
     def _revise_baseline(self) -> None:
         history, findings, falling = self.history, self.findings, self.falling
-        self._baseline.estimate(self.rate, self._decelerations_over(HOLD_S, 0))
+        self._baseline.estimate(self.rate, self._decelerations_over(HOLD_S, 0, HOLD_UNDER_BPM))
         baseline = history.baseline.last(HISTORY_S)
         revised_s = min(REVISE_S, history.t_s - history.start_s)
         baseline[HISTORY_S - revised_s :] = self._baseline.level.repeat(BLOCK_S)[HISTORY_S - revised_s :]
@@ -209,7 +214,8 @@ class Patterns:
             spans.append((self.falling.start_s, history.t_s))
         for start_s, end_s in spans:
             quiet[max(0, int(start_s - origin_s) - SKIRT_S) : int(end_s - origin_s) + SKIRT_S] = 0
-        widths = minute_widths(quiet)
+        samples = history.fhr.last(LOOK_BACK_S * SAMPLE_HZ) * (history.state.last(LOOK_BACK_S * SAMPLE_HZ) == MEASURED)
+        widths = band_widths(quiet, samples)
         judged = [width for width in widths[-JUDGE_S // 60 :] if width is not None]
         if len(judged) < LEAST_MINUTES:
             judged = [width for width in widths if width is not None][-LEAST_MINUTES:]

@@ -37,6 +37,7 @@ class Span(NamedTuple):
     end_s: int
     lasted_s: int
     """Without the long stretches of lost signal."""
+    mean_bpm: float
 
 
 class Excursion:
@@ -52,7 +53,7 @@ class Excursion:
         self.peak_bpm = 0.0
         self.past: deque[Span] = deque(maxlen=40)
         """Those that have ended, oldest first."""
-        self._from_bpm = self._bound_bpm = self._back = 0.0
+        self._from_bpm = self._bound_bpm = self._back = self._sum_bpm = 0.0
         self._pending_s = self._seen_s = self._unseen_s = self._limit_s = 0
         self._depths: deque[float] = deque(maxlen=DEPTH_S)
 
@@ -90,6 +91,7 @@ class Excursion:
             self._pending_s = 0
         self._unseen_s = 0
         self._seen_s += 1
+        self._sum_bpm += rate
         self._pending_s += 1
         back = away <= NEAR_BPM or (rate >= NORMAL_BPM and away <= BACK_SHARE * self.peak_bpm)
         if back or (self._bound_bpm and self.sign * (rate - self._bound_bpm) <= 0):
@@ -119,7 +121,7 @@ class Excursion:
         self.active = True
         self.start_s = self.end_s = t_s - 1
         self.lasted_s = self._pending_s = self._seen_s = self._unseen_s = 0
-        self.peak_bpm = self._back = 0.0
+        self.peak_bpm = self._back = self._sum_bpm = 0.0
         self._from_bpm, self._bound_bpm = self.reference_bpm, self.bound_bpm
         self._limit_s = SHIFT_S if self.bound_bpm else LOW_SHIFT_S
         self._depths.clear()
@@ -135,7 +137,7 @@ class Excursion:
 
     def _end(self) -> None:
         if self.confirmed:
-            self.past.append(Span(self.start_s, self.end_s, self.lasted_s))
+            self.past.append(Span(self.start_s, self.end_s, self.lasted_s, self._sum_bpm / self._seen_s))
         self.active = False
 
     def _shift(self) -> None:
