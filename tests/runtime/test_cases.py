@@ -10,7 +10,7 @@ import pytest
 
 from ctg_edge.annunciator.client import Annunciator
 from ctg_edge.emulator.line import Line
-from ctg_edge.emulator.monitor import REPLAY, Monitor
+from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
 from ctg_edge.link.messages import Marker, Note
 from ctg_edge.offline import analyze
 from ctg_edge.runtime import loader, loop, resume
@@ -259,3 +259,24 @@ def test_only_a_stop_that_was_asked_for_dismisses_the_annunciator(ward, monkeypa
     ward.start(wait=False)
     ward.stop()
     assert len(dismissed) == 1
+
+
+def test_a_case_is_labelled_synthetic_when_the_monitor_says_so_late(ward):
+    ward.start()
+    assert not ward.play(seconds(steady(10)))["case"]["synthetic"]
+    assert ward.play([SYNTHETIC, *seconds(steady(10))])["case"]["synthetic"]
+    ward.stop()
+    assert [(case.synthetic, case.is_open, case.end_s) for case in Reader(ward.folder).cases()] == [(True, True, 20)]
+
+
+def test_limits_and_a_latched_alarm_outlive_a_lost_record_and_a_restart(ward):
+    ward.start()
+    loosen_limits(ward)
+    before = ward.play(seconds(falling(600, 300, 550)))
+    wait_for("the writer", lambda: Reader(ward.folder).seconds(before["case"]["id"], 599))
+    (ward.folder / "record.sqlite").unlink()
+    wait_for("the alarm", lambda: "storage_failing" in [a["id"] for a in ward.play(seconds(steady(1)))["alarms"]])
+    ward.stop()
+    ward.start()
+    after = ward.state()
+    assert (after["limits"], high_alarms(after)) == (before["limits"], high_alarms(before))

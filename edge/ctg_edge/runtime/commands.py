@@ -40,12 +40,22 @@ def obey(case: OpenCase, command: Command) -> None:
 
 def recall(case: OpenCase, remark: Remark) -> None:
     """After a restart: repeat whatever lasting effect a recorded remark had. An audio pause is not one."""
-    if remark.kind == "action":
+    if remark.kind in ("action", "setup") and "command" in remark.data:
         _change(case, msgspec.convert(remark.data, Command))
     elif remark.kind == "setup" and "doubt_s" in remark.data:
         case.set_doubt(remark.data["doubt_s"])
     else:
         case.hold(remark)
+
+
+def restate(case: OpenCase) -> None:
+    """Record again what a restart needs, since a new record file may have none of it."""
+    case.record(case.pipeline.alarms.shown)
+    for command in case.choices():
+        text = f"Still in force: {_change(case, command)}"
+        case.record([Remark(case.t_s, "setup", text, msgspec.to_builtins(command))])
+    if case.doubt_s is not None:
+        case.ask(case.doubt_s)
 
 
 def _change(case: OpenCase, command: Command) -> str:

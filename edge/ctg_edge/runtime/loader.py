@@ -16,7 +16,7 @@ from ctg_edge.pipeline import Analyser
 from ctg_edge.settings import AnalysisSettings
 
 if TYPE_CHECKING:
-    from ctg_edge.analysis.contracts import Models
+    from ctg_edge.models.loading import OnnxModel
 
 log = logging.getLogger(__name__)
 
@@ -78,7 +78,7 @@ class EngineLoader:
         from ctg_edge.analysis.engine import Engine
         from ctg_edge.warm_up import warm_up
 
-        models: Models
+        models: dict[str, OnnxModel]
         if failure := _failure(trial, TRIAL_TIMEOUT_S):
             models, refused = {}, f"onnxruntime cannot run here: {failure}"
         else:

@@ -25,7 +25,7 @@ from ctg_edge.runtime.snapshot import snapshot
 from ctg_edge.screen.server import Screen
 from ctg_edge.service_manager import notify
 from ctg_edge.settings import Settings
-from ctg_edge.state import Acknowledge, Command, LinkStatus, NewPatient, Remark
+from ctg_edge.state import Acknowledge, Case, Command, LinkStatus, NewPatient, Remark
 from ctg_edge.store.recorder import Store
 from ctg_edge.trace import GAP, Second
 
@@ -50,6 +50,8 @@ class Runtime:
         self._settings_error = settings_error
         self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
         self._identity: Identity | None = None
+        self._unidentified: Case | None = None
+        self._store_replacements = 0
         self._fault: tuple[int, Condition] | None = None
         self._published = self._fed = 0.0
         self._link_status = LinkStatus()
@@ -129,14 +131,26 @@ class Runtime:
             self._step(message)
             return
         if isinstance(message, Identity):
-            self._identity = message
+            self._identify(message)
         elif isinstance(message, Fault):
             self._fault = (FAULT_SHOWN_S, Condition("monitor_fault", detail=message.describe()))
         self._case.record([self._remark(message)])
 
+    def _identify(self, identity: Identity) -> None:
+        """A monitor that was already sending opens a case before it has said what it is."""
+        self._identity, case = identity, self._case
+        if case.case and case.case is self._unidentified and identity.model == SYNTHETIC_MODEL:
+            case.case = replace(case.case, synthetic=True)
+            self._store.open_case(case.case)
+        self._unidentified = None
+
     def _step(self, second: Second) -> None:
         case = self._case
         case.step(second, self._faults(second))
+        if self._store_replacements != self._store.replacements:
+            self._store_replacements = self._store.replacements
+            case.record([self._setup(case)])
+            commands.restate(case)
         if case.t_s % 60 == 0:
             self._publish()  # The alarms go out before the slow analyses begin.
             case.review()
@@ -214,6 +228,7 @@ class Runtime:
         synthetic = self._identity is not None and self._identity.model == SYNTHETIC_MODEL
         case = OpenCase(self._settings, new_case(time.time() - len(moved), synthetic), self._recorders)
         log.info("Case %s begins", case.case and case.case.id)
+        self._unidentified = None if self._identity else case.case
         earlier = self._case
         self._replace_case(case)
         case.record([self._setup(case), *([self._remark(self._identity)] if self._identity else [])])

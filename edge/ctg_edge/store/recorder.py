@@ -50,6 +50,8 @@ class Store:
     def __init__(self, data_dir: Path, settings: StoreSettings) -> None:
         self._reader = Reader(Path(data_dir) / FILE_NAME)
         self._backlog = Backlog()
+        self.replacements = 0
+        """How many times a new file has taken the place of a damaged one."""
         self._has_case = False
         self._notice: str | None = None
         self._notice_left_s = 0
@@ -122,6 +124,7 @@ class Store:
             self._writer.join(_WAIT_S)
 
     def _set_aside(self, aside: Path) -> None:
+        self.replacements += 1
         kept = f"is set aside as {aside.name}" if aside.exists() else "is gone"
         self._tell(f"The record was damaged and {kept}; recording goes on in a new file")
 
