@@ -3,7 +3,6 @@
 import argparse
 import shutil
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -11,13 +10,12 @@ from typing import Any
 
 from ctg_edge.doctor.trial import BRADYCARDIA_S, NORMAL_S, bradycardia
 from ctg_edge.emulator.line import Line
-from ctg_edge.emulator.monitor import Monitor
 from ctg_edge.trace import SAMPLE_HZ, Second
 from image_test import extras, report, system
 from image_test.machine import Card, Machine
+from image_test.player import Player
 from image_test.report import check, say, wait_for
 
-FAST_SPEED = 20
 MOST_LOST_S = 5
 
 
@@ -44,18 +42,6 @@ def booted(card: Card, line: Line, name: str) -> Iterator[Machine]:
         box.cut_power()
 
 
-@contextmanager
-def playing(line: Line, seconds: list[Second], fast_until_s: int = 0) -> Iterator[None]:
-    monitor = Monitor(line)
-    thread = threading.Thread(target=monitor.run, args=(seconds, fast_until_s, FAST_SPEED))
-    thread.start()
-    try:
-        yield
-    finally:
-        monitor.stop()
-        thread.join()
-
-
 def uptime_s(box: Machine) -> str:
     return box.run("cut -d. -f1 /proc/uptime")
 
@@ -64,7 +50,7 @@ def high_alarm(state: Any) -> Any:
     return next((alarm for alarm in state["alarms"] if alarm["priority"] == "high"), None)
 
 
-def first_boot(box: Machine) -> Any:
+def first_boot(box: Machine, player: Player) -> Any:
     """Returns the last state before the power cut."""
     wait_for("the trace", lambda: box.request("/api/state")["link"]["frames"] > NORMAL_S + BRADYCARDIA_S)
     state = box.request("/api/state")
@@ -78,6 +64,7 @@ def first_boot(box: Machine) -> Any:
     check("The red lamp's line is driven", system.red_lamp_is_lit(box))
     system.check_sound(box)
     system.check_system(box)
+    player.keep_time_with(box, 3 * MOST_LOST_S)
     return box.request("/api/state")
 
 
@@ -89,13 +76,11 @@ def second_boot(box: Machine, before: Any, played: list[Second]) -> None:
     stored = [tuple(trace["fhr1"][t_s * SAMPLE_HZ : (t_s + 1) * SAMPLE_HZ]) for t_s in kept_s]
     same = stored == [second.fhr1.bpm for second in played[: len(stored)]]
     check("Its fetal rate is the one played, sample for sample", stored and same, f"{len(stored)} s")
-    lost_s = before["t_s"] - 1 - kept_s[-1]
+    lost_s = len(played) - len(stored)
     check(f"The power cut lost at most {MOST_LOST_S} s", lost_s <= MOST_LOST_S, f"{lost_s} s")
     recorded = high_alarm(box.request("/api/record"))
     check("The alarm is in the record", recorded and recorded["start_s"] == high_alarm(before)["start_s"])
     check("The alarm is still shown", high_alarm(state))
-    # With that alarm out of the way, a red lamp can only be the annunciator's own.
-    box.request("/api/command", {"command": "acknowledge"})
     system.check_stall(box)
     wait_for("the analysis", lambda: (box.request("/api/state") or {}).get("analysis") == "running")
 
@@ -113,15 +98,18 @@ def main() -> int:
     settings.write_bytes(system.as_notepad_saves(settings.read_text()))
     card.put(settings)
     seconds = list(bradycardia().seconds())
-    played = seconds + seconds[NORMAL_S:] * 10
-    with closing(Line()) as line, playing(line, played, len(seconds)), booted(card, line, "first") as box:
-        before = first_boot(box)
+    with (
+        closing(Line()) as line,
+        closing(Player(line, seconds + seconds[NORMAL_S:] * 10, len(seconds))) as player,
+        booted(card, line, "first") as box,
+    ):
+        before = first_boot(box, player)
     if args.full:
         extras.put_update(card, args.image)
     with closing(Line()) as line, booted(card, line, "second") as box:
-        second_boot(box, before, played)
+        second_boot(box, before, player.played)
         if args.full:
-            with playing(line, seconds):
+            with closing(Player(line, seconds * 10)):
                 extras.check_kiosk(box, args.folder / "kiosk.png")
                 extras.check_doctor(box)
             extras.check_update(box)

@@ -6,6 +6,9 @@ from typing import TypeVar
 
 from image_test.machine import PATIENCE_S
 
+LOOK_EVERY_S = 5
+"""Each look costs the guest a process or two, which is slow under emulation."""
+
 T = TypeVar("T")
 passed: list[str] = []
 failed: list[str] = []
@@ -26,5 +29,5 @@ def wait_for(what: str, look: Callable[[], T | None]) -> T:
     while not (found := look()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"gave up waiting for {what}")
-        time.sleep(2)
+        time.sleep(LOOK_EVERY_S)
     return found

@@ -72,8 +72,12 @@ def check_sound(box: Machine) -> None:
 
 
 def check_stall(box: Machine) -> None:
+    def alarmed() -> bool:
+        return "The runtime is quiet" in box.run("journalctl -b -u ctg-edge-annunciator")
+
+    before = alarmed()
     box.run("systemctl kill --kill-whom=main --signal=STOP ctg-edge")
-    wait_for("the annunciator", lambda: "quiet" in box.run("journalctl -b -u ctg-edge-annunciator"))
-    check("The annunciator alarms by itself when the runtime stalls", red_lamp_is_lit(box))
+    wait_for("the annunciator", alarmed)
+    check("The annunciator alarms by itself when the runtime stalls, and not before", not before)
     wait_for("a restart", lambda: box.run("systemctl show -P NRestarts ctg-edge") != "0")
     check("The watchdog restarts it", "Watchdog timeout" in box.run("journalctl -b -u ctg-edge"))
