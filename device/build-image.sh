@@ -32,7 +32,10 @@ configure() {
     in_root "$TREE" -- systemctl --quiet mask "${MASKED[@]}"
     # What mmdebstrap took from this machine. An empty machine-id makes systemd draw a new one at each boot.
     rm -rf "$TREE"/etc/{resolv.conf,apt/sources.list,apt/sources.list.d/*,apt/apt.conf.d/*mmdebstrap*} \
-        "$TREE"/var/{lib/dbus/machine-id,lib/apt/lists/*,cache/ldconfig/aux-cache} "${TREE:?}"/var/log/*
+        "$TREE"/var/{lib/dbus/machine-id,lib/apt/lists/*,cache/ldconfig/aux-cache}
+    # Cleared of the build's logs, but left in place: systemd could not make them on a read-only root.
+    find "$TREE/var/log" -type f -exec truncate -s 0 {} +
+    rmdir "$TREE/var/log/journal"
     : >"$TREE/etc/machine-id"
     ln -s /etc/machine-id "$TREE/var/lib/dbus/machine-id"
     ln -s /var/lib/ctg-edge/journal "$TREE/var/log/journal"

@@ -15,11 +15,9 @@ mkdir -p "$root"/{usr/lib/systemd,opt/ctg-edge/current,sbin}
 cp -RP /lib/systemd/system "$root/usr/lib/systemd/"
 cp -R device/release/bin "$root/opt/ctg-edge/current/"
 ln -s usr/lib "$root/lib"
-mkdir "$root/etc/systemd/system/user-999.slice.d"
-cp "$root/usr/local/lib/ctg-edge/kiosk-slice.conf" "$root/etc/systemd/system/user-999.slice.d/"
 units=("$root"/etc/systemd/system/*.service)
 # An unknown key is only a warning to systemd-analyze, so any output at all is a failure.
-complaints=$(systemd-analyze verify --root="$root" --man=no --recursive-errors=no "${units[@]##*/}" user-999.slice 2>&1) ||
+complaints=$(systemd-analyze verify --root="$root" --man=no --recursive-errors=no "${units[@]##*/}" 2>&1) ||
     complaints+=" (failed)"
 [ -z "$complaints" ] || { echo "$complaints" >&2; exit 1; }
 echo "${#scripts[@]} scripts and ${#units[@]} units are clean"

@@ -33,7 +33,7 @@ def check_doctor(box: Machine) -> None:
 def check_kiosk(box: Machine, picture: Path) -> None:
     box.run("systemctl start ctg-edge-kiosk")
     wait_for("the kiosk", lambda: box.run("systemctl show -P StatusText ctg-edge-kiosk") == "The page answers")
-    cap = box.run("cat /sys/fs/cgroup/user.slice/user-$(id -u ctg-kiosk).slice/memory.max; sleep 20")
+    cap = box.run("cat /sys/fs/cgroup/system.slice/ctg-edge-kiosk.service/memory.max; sleep 20")
     check("The kiosk shows the page, under a memory cap", cap.isdigit())
     box.control(f"screendump {picture} -f png")
     say(f"The display is in {picture}")

@@ -38,7 +38,7 @@ remove_system_files() {
 }
 
 install_system_files() {
-    local file slice
+    local file
     remove_system_files
     (cd "$HERE/system" && find . ! -type d | cut -c2-) >"$APP/system-files"
     while read -r file; do
@@ -47,10 +47,6 @@ install_system_files() {
     done <"$APP/system-files"
     systemd-sysusers ctg-edge.conf
     systemd-tmpfiles --create ctg-edge.conf
-    slice=/etc/systemd/system/user-$(id -u ctg-kiosk).slice.d/ctg-edge.conf
-    mkdir -p "${slice%/*}"
-    ln -sf /usr/local/lib/ctg-edge/kiosk-slice.conf "$slice"
-    echo "$slice" >>"$APP/system-files"
 }
 
 install_release() {
@@ -79,10 +75,10 @@ install() {
         sed -i -E "1s/\r?\$/$KERNEL_OPTIONS&/" "$BOOT/cmdline.txt"
     fi
     systemctl --quiet enable "${UNITS[@]}"
-    if command -v cage >/dev/null && command -v chromium >/dev/null; then
+    if hash cage seatd chromium 2>/dev/null; then
         systemctl --quiet enable "$KIOSK"
     else
-        say "No kiosk: it needs the packages cage and chromium. Install them and run this again, or open"
+        say "No kiosk: it needs the packages cage, seatd and chromium. Install them and run this again, or open"
         say "http://127.0.0.1:8350 in the desktop's browser."
     fi
     command -v aplay >/dev/null || say "No sound: it needs the package alsa-utils."
