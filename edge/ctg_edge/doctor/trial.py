@@ -18,8 +18,8 @@ from ctg_edge.state import Alarm, Priority
 from ctg_edge.trace import SAMPLE_HZ
 
 NORMAL_S = 25 * 60
-BRADYCARDIA_S = 5 * 60
-FALL_BPM = 75
+BRADYCARDIA_S = 6 * 60
+BRADYCARDIA_BPM = 65
 
 
 class Trial(msgspec.Struct, frozen=True):
@@ -36,7 +36,9 @@ class Trial(msgspec.Struct, frozen=True):
 def bradycardia() -> Recording:
     labour = synthetic_labour("normal", duration_s=NORMAL_S + BRADYCARDIA_S)
     fall = labour.fhr1[NORMAL_S * SAMPLE_HZ :]
-    fall[fall > FALL_BPM] -= FALL_BPM
+    seen = fall[fall > 0]
+    # A quarter of the variability is kept, so that no acceleration lifts the rate out of the bradycardia.
+    fall[fall > 0] = BRADYCARDIA_BPM + (seen - seen.mean()).round() / 4
     return labour
 
 
