@@ -107,6 +107,7 @@ def test_a_restart_keeps_the_baseline_the_latched_alarm_and_the_limits(ward, mon
     record = ward.box.ask("record")
     times = [minute["t_s"] for minute in record["minutes"]]
     assert times == list(range(60, times[-1] + 1, 60))
+    assert "link_lost" not in [alarm["id"] for alarm in record["alarms"]]
 
 
 def test_a_bradycardia_keeps_its_clock_through_a_restart(ward):

@@ -97,6 +97,10 @@ class ChannelWatch:
         """There is a patient, whatever the channels have shown."""
         self._heart_s = PATIENT_S
 
+    def forget_silence(self) -> None:
+        """The seconds missed so far were the box's own outage, and say nothing about the line."""
+        self._silent_s = 0
+
     def step(self, second: Second, assessment: Assessment, found: list[Condition]) -> None:
         one, two, mother = mean_rate(second.fhr1.bpm), mean_rate(second.fhr2.bpm), mean_rate(second.mhr.bpm)
         self.quiet_s = 0 if one or two or mother else self.quiet_s + 1

@@ -46,6 +46,8 @@ def resume_case(store: Store, settings: Settings, recorders: Sequence[Recorder])
     # A long outage pushes the patient out of what was just recalled.
     if stored.end_s > TAIL_S or sum(map(_has_heart_rate, seconds.values())) >= PATIENT_S:
         case.pipeline.channels.admit()
+    if not any(alarm.id == "link_lost" and alarm.end_s is None for alarm in stored.alarms):
+        case.pipeline.channels.forget_silence()
     case.pipeline.alarms.t_s = now_s
     case.pipeline.alarms.restore(stored.alarms)
 
