@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from ctg_edge.cli.cases import add_store_arguments, open_reader
-from ctg_edge.cli.reading import add_read_arguments, read_options
+from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
 from ctg_edge.errors import InputError
-from ctg_edge.recordings import Recording, read_recording
+from ctg_edge.recordings import Recording
 from ctg_edge.recordings.output import destination, refuse_existing, write_files
 from ctg_edge.recordings.recording import SYNTHETIC
 from ctg_edge.report.document import PAGE_SIZES, write_report
@@ -42,7 +42,7 @@ def main(args: argparse.Namespace) -> int:
     elif args.case or args.data_dir:
         raise InputError(f"{args.file}: give a FILE, or a stored case with --data-dir and --case, but not both")
     else:
-        recording = read_recording(args.file, read_options(args))
+        recording = read_and_tell(args.file, read_options(args))
         out = destination(args.out, f"{Path(recording.name).stem}.pdf")
         refuse_existing(out, args.force)
         subject = _analysed(recording, settings)
