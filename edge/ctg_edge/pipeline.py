@@ -22,6 +22,8 @@ class Analyser(Protocol):
 
     def step(self, second: Second) -> Assessment: ...
 
+    def review(self) -> tuple[Event, ...]: ...
+
     def read_minute(self) -> list[Minute]: ...
 
     def provisional(self) -> tuple[Event, ...]: ...
@@ -54,6 +56,6 @@ class Pipeline:
         self.channels.step(second, self.assessment, conditions)
         return conditions
 
-    def review(self) -> list[Minute]:
+    def review(self) -> list[Event | Minute]:
         """The slow analyses, due each whole minute. Call it after each `step`, once that second's alarms are out."""
-        return self.engine.read_minute() if self.engine and self.t_s % 60 == 0 else []
+        return [*self.engine.review(), *self.engine.read_minute()] if self.engine and self.t_s % 60 == 0 else []

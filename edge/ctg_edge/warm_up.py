@@ -16,6 +16,7 @@ def warm_up(settings: AnalysisSettings, models: Models) -> None:
     engine = Engine(settings, models)
     for second in synthetic_labour("variable_decelerations", duration_s=WARM_UP_S).seconds():
         if engine.step(second).t_s % 300 == 0:
+            engine.review()
             engine.read_minute()
     engine.finish()
 

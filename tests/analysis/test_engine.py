@@ -84,11 +84,11 @@ def test_an_engine_given_only_the_last_two_hours_agrees(models):
     late = Pipeline(Settings(), Engine(AnalysisSettings(), models, 7200), 7200)
     for second in islice(labour.seconds(), 7200, None):
         late.step(second)
-        minutes = late.review()
+        entries = late.review()
     whole = analyze(labour, models=models).minutes[-1]
-    assert minutes[0].figo == whole.figo
-    assert minutes[0].baseline == pytest.approx(whole.baseline, abs=0.5)
-    assert minutes[0].risk == pytest.approx(whole.risk, abs=0.02)
+    assert entries[-1].figo == whole.figo
+    assert entries[-1].baseline == pytest.approx(whole.baseline, abs=0.5)
+    assert entries[-1].risk == pytest.approx(whole.risk, abs=0.02)
 
 
 def test_memory_does_not_grow_with_the_labour(models):

@@ -167,6 +167,8 @@ def test_an_event_is_provisional_at_once():
         history.advance()
         cleaner.step(second)
         patterns.step()
+        if history.t_s % 60 == 0:
+            patterns.review()
     (event,) = history.events
     assert (event.kind, event.known_s, event.end_s) == ("deceleration", None, 930)
     assert (history.label.last(18) == DECELERATION).all()

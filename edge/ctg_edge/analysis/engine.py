@@ -69,21 +69,25 @@ class Fetus:
             ShortTermVariation(history),
         )
 
-    def step(self, rates: Samples) -> tuple[Event, ...]:
+    def step(self, rates: Samples) -> None:
         self.history.advance()
-        final: tuple[Event, ...] = ()
         try:
             self._cleaner.step(rates)
-            final = self.patterns.step()
+            self.patterns.step()
             self._deficit.step(mean_rate(rates))
         except Exception as error:
-            self._failures.note(self.patterns.name, error)
-            self._forget_findings()
+            self._patterns_failed(error)
         try:
             self._bands.step()
         except Exception as error:
             self._failures.note(self._bands.name, error)
-        return final
+
+    def review(self) -> tuple[Event, ...]:
+        try:
+            return self.patterns.review()
+        except Exception as error:
+            self._patterns_failed(error)
+            return ()
 
     def read_minute(self, interference: Reading | None, patterns_work: bool) -> Minute:
         readings = {"interference": interference} if interference else {}
@@ -125,7 +129,8 @@ class Fetus:
                 self._failures.note("risk", error)
         return minute
 
-    def _forget_findings(self) -> None:
+    def _patterns_failed(self, error: Exception) -> None:
+        self._failures.note(self.patterns.name, error)
         for field in fields(Findings)[1:]:
             setattr(self.findings, field.name, field.default)
 
@@ -171,12 +176,16 @@ class Engine:
             self._failures.note("contractions", error)
 
         for fetus, samples in zip(self.fetuses, rates, strict=False):
-            final += fetus.step(samples)
+            fetus.step(samples)
         assessment.final = final
         return assessment
 
+    def review(self) -> tuple[Event, ...]:
+        """At each whole minute, read the patterns again with hindsight. Returns the events that this makes final."""
+        return tuple(event for fetus in self.fetuses for event in fetus.review())
+
     def read_minute(self) -> list[Minute]:
-        """The slow analyses, the guideline class and the risk, at a whole minute."""
+        """After `review`: the slow analyses, the guideline class and the risk."""
         working = not self._assessment.failures.keys() & {"channels", Patterns.name}
         minutes = []
         for fetus in self.fetuses:

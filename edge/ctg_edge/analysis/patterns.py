@@ -69,33 +69,28 @@ class Patterns:
         self._repetitive = Series(lambda event: True)
         self._late = Series(lambda event: event.type in ("late", "prolonged"))
 
-    def step(self) -> tuple[Event, ...]:
-        history, findings, falling, rising = self.history, self.findings, self.falling, self._rising
+    def step(self) -> None:
+        history = self.history
         t_s, end = history.t_s, history.fhr.end
         rate = mean_rate(history.fhr.data[end - SAMPLE_HZ : end].tolist())
-        falling.step(t_s, rate)
-        rising.step(t_s, rate)
+        self.falling.step(t_s, rate)
+        self._rising.step(t_s, rate)
         now = history.label.end - 1
         history.baseline.data[now] = self._baseline_bpm
         history.label.data[now] = BASELINE if rate else 0
-
-        final: tuple[Event, ...] = ()
         if t_s % 10 == 0:
-            findings.signal_share = self.signal_s(JUDGE_S) / JUDGE_S
-            if t_s % 60 == 0:
-                final = self._review(WAIT_S)
-                self._judge_minute()
-        if falling.confirmed:
-            findings.deceleration_s, findings.deceleration_depth_bpm = falling.lasted_s, falling.depth_bpm
-            self._show(falling)
-        else:
-            findings.deceleration_s, findings.deceleration_depth_bpm = 0, 0.0
-            if rising.confirmed:
-                self._show(rising)
+            self.findings.signal_share = self.signal_s(JUDGE_S) / JUDGE_S
+        self._show_under_way()
+
+    def review(self) -> tuple[Event, ...]:
+        """Call it at each whole minute, after `step`. Returns the events that have become final."""
+        final = self._reread(WAIT_S)
+        self._judge_minute()
+        self._show_under_way()
         return final
 
     def finish(self) -> tuple[Event, ...]:
-        return self._review(0)
+        return self._reread(0)
 
     def read(self) -> Reading:
         findings, uterus = self.findings, self.history.uterus
@@ -119,6 +114,16 @@ class Patterns:
         """Not 0 for each second with a measured sample. A second's four states are read as one word."""
         return self.history.state.last(back_s * SAMPLE_HZ).view(np.uint32) & np.uint32(MEASURED * 0x01010101)
 
+    def _show_under_way(self) -> None:
+        findings, falling = self.findings, self.falling
+        if falling.confirmed:
+            findings.deceleration_s, findings.deceleration_depth_bpm = falling.lasted_s, falling.depth_bpm
+            self._show(falling)
+        else:
+            findings.deceleration_s, findings.deceleration_depth_bpm = 0, 0.0
+            if self._rising.confirmed:
+                self._show(self._rising)
+
     def _show(self, excursion: Excursion) -> None:
         """List the event under way as provisional."""
         history, falls = self.history, excursion.sign < 0
@@ -140,7 +145,7 @@ class Patterns:
         first = max(0, offset + excursion.start_s)
         history.label.data[first : offset + excursion.end_s] = DECELERATION if falls else ACCELERATION
 
-    def _review(self, wait_s: int) -> tuple[Event, ...]:
+    def _reread(self, wait_s: int) -> tuple[Event, ...]:
         history, rate = self.history, self.rate
         block_means(history.fhr.last(HISTORY_S * SAMPLE_HZ), SAMPLE_HZ, rate)
         self._revise_baseline()

@@ -11,6 +11,7 @@ import msgspec
 
 from ctg_edge import kernel_cache
 from ctg_edge.emulator.labour import synthetic_labour
+from ctg_edge.findings import Minute
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.recordings import Recording
 from ctg_edge.settings import AnalysisSettings, Settings
@@ -55,12 +56,13 @@ def run_trial(settings: AnalysisSettings) -> Trial:
     alarm, risk, times_s = None, None, []
     for second in bradycardia().seconds():
         started = time.perf_counter()
-        entries, minutes = pipeline.step(second), pipeline.review()
+        entries = [*pipeline.step(second), *pipeline.review()]
         times_s.append(time.perf_counter() - started)
         for entry in entries:
             if isinstance(entry, Alarm) and entry.priority is Priority.HIGH and entry.start_s > NORMAL_S:
                 alarm = entry.id
-        risk = next((minute.risk for minute in minutes if minute.risk is not None), risk)
+            elif isinstance(entry, Minute) and entry.risk is not None:
+                risk = entry.risk
     versions = {name: model.manifest.version for name, model in models.items()}
     return Trial(versions, refused, alarm, risk, sum(times_s) / len(times_s), max(times_s))
 

@@ -73,12 +73,11 @@ class OpenCase:
                 recorder.add_second(start_s, second)
         self.record(entries)
 
-    def review(self) -> bool:
-        """The slow analyses, if they are due. True if they were."""
-        if minutes := self.pipeline.review():
-            self.minutes = tuple(minutes)
-            self.record(minutes)
-        return bool(minutes)
+    def review(self) -> None:
+        """The slow analyses, if they are due."""
+        if entries := self.pipeline.review():
+            self.minutes = tuple(entry for entry in entries if isinstance(entry, Minute))
+            self.record(entries)
 
     def recall(self, second: Second) -> None:
         """A second from before a restart: it is neither recorded nor alarmed for again."""
@@ -108,6 +107,7 @@ class OpenCase:
         for packed in islice(self._tail, engine.t_s - oldest_s, None):
             self.record(event for event in engine.step(_decode(packed)).final if self._is_new(event))
             if engine.t_s % 60 == 0:
+                self.record(event for event in engine.review() if self._is_new(event))
                 minutes = engine.read_minute()
                 if engine.t_s > self.recorded_minute_s:
                     self.record(minutes)

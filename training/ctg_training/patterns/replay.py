@@ -49,7 +49,8 @@ def replay(
         history.advance()
         events += contractions.step(toco)
         cleaner.step(rates)
-        events += patterns.step()
+        patterns.step()
         if history.t_s % 60 == 0:
+            events += patterns.review()
             each_minute(patterns)
     return Replay([*events, *contractions.finish(), *patterns.finish()], patterns)
