@@ -1,6 +1,7 @@
 """Runs the benchmarks, and prints the tables of `docs/performance.md`."""
 
 import argparse
+import compileall
 import os
 import platform
 import re
@@ -25,6 +26,7 @@ def main() -> None:
     if not labours:
         parser.error("no .fhrm files there")
     kernel_cache.ensure()
+    compileall.compile_dir(Path(kernel_cache.__file__).parent, quiet=1)  # As any install does.
     from bench import engine, runtime
 
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.IGNORECASE)

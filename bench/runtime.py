@@ -65,8 +65,9 @@ class Bench:
             frames += 1
         wait_for("the trace to be read", lambda: self.state()["link"]["frames"] >= frames)
 
-    def resident_mb(self) -> float:
-        return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text())[1]) * 1024 / 1e6
+    def memory_mb(self, field: str = "VmRSS") -> float:
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.search(rf"{field}:\s*(\d+)", status)[1]) * 1024 / 1e6
 
     def cpu_s(self) -> float:
         tasks = Path(f"/proc/{self.process.pid}/task").iterdir()
@@ -121,10 +122,14 @@ def _long_case(bench: Bench, trace: Iterator[Second]) -> Iterator[tuple[str, str
             bench.monitor.send(second)
             time.sleep(max(0.0, started + count - time.monotonic()))
         yield "CPU at real-time pace, one viewer", f"{(bench.cpu_s() - cpu_s) / (time.monotonic() - started):.2%}"
-        early_mb = bench.resident_mb()
+        early_mb = bench.memory_mb()
         bench.play(islice(trace, 60 * HOUR_S))
-        late_mb = bench.resident_mb()
-    yield "Resident memory of `run` at hour 72", f"{late_mb:.0f} MB"
+        late_mb = bench.memory_mb()
+    yield (
+        "Resident memory of `run` at hour 72",
+        f"{late_mb:.0f} MB, {bench.memory_mb('RssAnon'):.0f} MB of it not files",
+    )
+    yield "Its peak, start-up included", f"{bench.memory_mb('VmHWM'):.0f} MB"
     yield "Growth from hour 12 to hour 72", f"{late_mb - early_mb:.1f} MB"
 
 

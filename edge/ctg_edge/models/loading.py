@@ -20,6 +20,7 @@ class OnnxModel:
 
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.enable_cpu_mem_arena = False
         options.log_severity_level = 3
         self.manifest = manifest
         self._session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])

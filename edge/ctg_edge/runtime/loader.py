@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from ctg_edge import kernel_cache
 from ctg_edge.alarms.condition import Condition
 from ctg_edge.pipeline import Analyser
+from ctg_edge.runtime import footprint
 from ctg_edge.settings import AnalysisSettings
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ log = logging.getLogger(__name__)
 PATIENCE_S = 600
 TRIAL_TIMEOUT_S = 120
 
-_TRIAL = "import sys, ctg_edge.models.loading as models; models.load_models(sys.argv[1])"
+_TRIAL = "import os, sys, ctg_edge.models.loading as models; models.load_models(sys.argv[1]); os._exit(0)"
 
 
 class EngineLoader:
@@ -74,7 +75,10 @@ class EngineLoader:
             self.compiling = True
             log.warning("Compiling the analysis. Rate and link alarms work meanwhile.")
             self._compile()
+        with footprint.loading():
+            self._load_engine(trial)
 
+    def _load_engine(self, trial: subprocess.Popen[str]) -> None:
         from ctg_edge.analysis.engine import Engine
         from ctg_edge.warm_up import warm_up
 

@@ -34,7 +34,8 @@ def running(
     writer = QueueListener(lines, logging.StreamHandler())
     logging.basicConfig(level=logging.INFO, format="%(message)s", handlers=[_LossyHandler(lines)], force=True)
     sys.setswitchinterval(SWITCH_INTERVAL_S)
-    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]  # Numba imports it if it can: 16 MB for nothing.
+    for unused in ("scipy", "yaml"):  # Numba imports them if it can: 16 MB for nothing.
+        sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
     writer.start()
     try:
         with contextlib.closing(Runtime(settings, data_dir, settings_error, capture)) as runtime:
