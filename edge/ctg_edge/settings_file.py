@@ -4,6 +4,7 @@ import codecs
 import re
 import tomllib
 from pathlib import Path
+from typing import Any, get_args, get_type_hints
 
 import msgspec
 
@@ -27,6 +28,8 @@ def load_settings(path: Path | None) -> Settings:
         key = place.rstrip("`")
         if unknown := re.search(r"unknown field `(.*)`", cause):
             key, cause = f"{key}.{unknown[1]}".lstrip("."), "no such setting"
+        elif cause.startswith("Invalid enum value"):
+            cause = f"must be one of {', '.join(_choices(key))}"
         raise locate(path, key, cause.replace("`", "")) from error
     for name, delay_s in settings.alarms.delays_s.items():
         bounds = RULES[name].delay_bounds_s if name in RULES else None
@@ -35,6 +38,17 @@ def load_settings(path: Path | None) -> Settings:
         if not isinstance(delay_s, int) or not bounds[0] <= delay_s <= bounds[1]:
             raise locate(path, f"alarms.delays_s.{name}", f"must be from {bounds[0]} to {bounds[1]} s")
     return settings
+
+
+def _choices(key: str) -> list[str]:
+    """The values that a setting allows, as TOML spells them."""
+    kind: Any = Settings
+    for part in key.split("."):
+        kind = get_type_hints(kind)[part]
+    values = get_args(kind)
+    if type(None) in values:
+        values = get_args(values[0])
+    return [msgspec.json.encode(value).decode() for value in values]
 
 
 def _read(path: Path) -> str:
