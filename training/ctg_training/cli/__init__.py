@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ctg_edge import kernel_cache
 from ctg_edge.cli import dispatch
 
 COMMANDS = {
@@ -16,6 +17,7 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    kernel_cache.prepare()  # Before a subcommand imports Numba, which would then cache beside the source.
     try:
         return dispatch("ctg-train", __name__, COMMANDS, argv)
     except ModuleNotFoundError as error:
