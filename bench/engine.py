@@ -14,7 +14,7 @@ from bench import kernels_epoch, kernels_signal, kernels_warrick
 from bench.case import Case
 from bench.table import print_table
 from ctg_edge.analysis.engine import Engine
-from ctg_edge.fitting import load_fitting_models
+from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.recordings import Recording, read_recording
 from ctg_edge.settings import Settings
@@ -65,7 +65,7 @@ def _report_kernels(recordings: list[Recording]) -> float:
 
 def _slowest_second_s(recordings: list[Recording]) -> float:
     settings = Settings()
-    models = load_fitting_models(settings.analysis)[0]
+    models = load_suitable_models(settings.analysis)[0]
     warm_up(settings.analysis, models)
     slowest_s = 0.0
     for recording in recordings:

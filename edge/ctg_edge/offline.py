@@ -6,7 +6,7 @@ from ctg_edge.alarms.condition import Condition
 from ctg_edge.analysis.contracts import Models
 from ctg_edge.analysis.engine import Engine
 from ctg_edge.findings import Event, Minute
-from ctg_edge.fitting import load_fitting_models
+from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.recordings import Recording
 from ctg_edge.result import Result
@@ -31,7 +31,7 @@ def analyze(
     """Without `models` it loads them. `refused` says why some are absent, and raises the alarm the device would."""
     settings = settings or Settings()
     if models is None:
-        models, refused = load_fitting_models(settings.analysis)
+        models, refused = load_suitable_models(settings.analysis)
     events, minutes = [], []
     alarms: dict[object, Alarm] = {}
     for entry in replay(recording, settings, models, refused):

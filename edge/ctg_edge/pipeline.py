@@ -56,6 +56,10 @@ class Pipeline:
         self.channels.step(second, self.assessment, conditions)
         return conditions
 
+    @property
+    def minute_due(self) -> bool:
+        return self.t_s % 60 == 0
+
     def review(self) -> list[Event | Minute]:
         """The slow analyses, due each whole minute. Call it after each `step`, once that second's alarms are out."""
-        return [*self.engine.review(), *self.engine.read_minute()] if self.engine and self.t_s % 60 == 0 else []
+        return [*self.engine.review(), *self.engine.read_minute()] if self.engine and self.minute_due else []

@@ -6,7 +6,7 @@ import pytest
 
 from ctg_edge.alarms.table import RULES
 from ctg_edge.emulator.labour import synthetic_labour
-from ctg_edge.fitting import load_fitting_models
+from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.offline import analyze
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.recordings import Recording, read_recording
@@ -18,7 +18,7 @@ LOSSES = {"none": None, "scattered": 0, "3s": 3, "12s": 12, "27s": 27, "45s": 45
 
 @pytest.fixture(scope="module")
 def models():
-    return load_fitting_models(AnalysisSettings())[0]
+    return load_suitable_models(AnalysisSettings())[0]
 
 
 def assert_heard(alarms, onset_s, fetus=None):

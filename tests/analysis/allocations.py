@@ -18,7 +18,7 @@ from numba.core.dispatcher import Dispatcher  # noqa: E402
 from numba.core.runtime import rtsys  # noqa: E402
 
 from ctg_edge.emulator.labour import synthetic_labour  # noqa: E402
-from ctg_edge.fitting import load_fitting_models  # noqa: E402
+from ctg_edge.models.suitable import load_suitable_models  # noqa: E402
 from ctg_edge.offline import analyze  # noqa: E402
 from ctg_edge.settings import AnalysisSettings  # noqa: E402
 from ctg_edge.warm_up import warm_up  # noqa: E402
@@ -45,7 +45,7 @@ def wasteful(values):
     return np.cumsum(values)
 
 
-models = load_fitting_models(AnalysisSettings())[0]
+models = load_suitable_models(AnalysisSettings())[0]
 warm_up(AnalysisSettings(), models)
 wasteful(np.ones(3))
 places = [

@@ -20,7 +20,7 @@ from ctg_edge.analysis.engine import Engine
 from ctg_edge.analysis.epoch import Epoch
 from ctg_edge.analysis.patterns import Patterns
 from ctg_edge.emulator.labour import synthetic_labour
-from ctg_edge.fitting import load_fitting_models
+from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.offline import analyze
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.settings import AnalysisSettings, Settings
@@ -29,7 +29,7 @@ from tests.traces import falling, recording, steady
 
 @pytest.fixture(scope="module")
 def models():
-    return load_fitting_models(AnalysisSettings())[0]
+    return load_suitable_models(AnalysisSettings())[0]
 
 
 def stretch(kind, level, size, rng):

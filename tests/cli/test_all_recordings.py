@@ -5,7 +5,7 @@ import math
 import msgspec
 import pytest
 
-from ctg_edge.fitting import load_fitting_models
+from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.offline import analyze
 from ctg_edge.recordings import read_recording
 from ctg_edge.settings import AnalysisSettings
@@ -21,7 +21,7 @@ def is_finite(value):
 
 @pytest.mark.timeout(1200)
 def test_ctu_uhb_and_the_whole_labours(data):
-    models, refused = load_fitting_models(AnalysisSettings())
+    models, refused = load_suitable_models(AnalysisSettings())
     assert not refused
     paths = [*sorted(data.glob("ctu-uhb/*.hea")), *sorted(data.glob("labours/*.fhrm"))]
     assert len(paths) >= 552

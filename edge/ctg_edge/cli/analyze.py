@@ -12,9 +12,10 @@ from ctg_edge import kernel_cache
 from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import Recording
-from ctg_edge.result import Result, summarise
+from ctg_edge.result import Result
 from ctg_edge.settings import Settings
 from ctg_edge.settings_file import load_settings
+from ctg_edge.summary import summarise
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,10 +49,10 @@ def main(args: argparse.Namespace) -> int:
 
 def _load(settings: Settings) -> Callable[[Recording], Result]:
     kernel_cache.ensure()
-    from ctg_edge.fitting import load_fitting_models
+    from ctg_edge.models.suitable import load_suitable_models
     from ctg_edge.offline import analyze
 
-    models, refused = load_fitting_models(settings.analysis)
+    models, refused = load_suitable_models(settings.analysis)
     if refused:
         print(f"ctg-edge: carrying on without a model: {refused}", file=sys.stderr)
     return partial(analyze, settings=settings, models=models, refused=refused)

@@ -47,10 +47,10 @@ def run_trial(settings: AnalysisSettings) -> Trial:
     # Imported late: the cache folder has to be chosen before Numba is loaded.
     kernel_cache.ensure()
     from ctg_edge.analysis.engine import Engine
-    from ctg_edge.fitting import load_fitting_models
+    from ctg_edge.models.suitable import load_suitable_models
     from ctg_edge.warm_up import warm_up
 
-    models, refused = load_fitting_models(settings)
+    models, refused = load_suitable_models(settings)
     warm_up(settings, models)
     pipeline = Pipeline(Settings(analysis=settings), Engine(settings, models))
     alarm, risk, times_s = None, None, []

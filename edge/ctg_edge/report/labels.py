@@ -6,7 +6,7 @@ from ctg_edge.report.chart import Panel
 from ctg_edge.report.pen import ALARM_COLOURS, GREY, INK, NOTE, Pen, shortened, width_of
 from ctg_edge.report.subject import Subject
 from ctg_edge.state import Alarm
-from ctg_edge.store.wording import alarm_text
+from ctg_edge.wording import alarm_text
 
 _TEXT = 7
 _ALARM_ROW = 4.2 * mm

@@ -10,7 +10,7 @@ from ctg_edge.report.labels import alarm_label
 from ctg_edge.report.pen import ALARM_COLOURS, GREY, RULE, Pen, wrapped
 from ctg_edge.report.subject import Subject
 from ctg_edge.state import Alarm, Remark
-from ctg_edge.store.wording import duration
+from ctg_edge.wording import duration
 
 _TEXT = 8.5
 _LINE = 4.6 * mm

@@ -12,7 +12,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from ctg_edge.recordings.recording import Signal
 from ctg_edge.state import Priority
-from ctg_edge.store.wording import one_line
+from ctg_edge.wording import one_line
 
 INK = "#111111"
 GREY = "#555555"

@@ -8,7 +8,7 @@ from ctg_edge.findings import Event, Minute
 from ctg_edge.recordings.recording import Recording
 from ctg_edge.state import Alarm, Remark
 from ctg_edge.store.reader import Reader, StoredCase
-from ctg_edge.store.wording import local_time
+from ctg_edge.wording import elapsed, local_time
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,7 @@ class Subject:
     def time(self, t_s: float, with_seconds: bool = False) -> str:
         if self.started_unix is not None:
             return local_time(self.started_unix + t_s).strftime("%H:%M:%S" if with_seconds else "%H:%M")
-        minutes, seconds = divmod(int(t_s), 60)
-        return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if with_seconds else "")
+        return elapsed(t_s) if with_seconds else elapsed(t_s).rpartition(":")[0]
 
     def span(self, from_s: float, to_s: float) -> str:
         times = f"{self.time(from_s)} to {self.time(to_s)}"

@@ -12,7 +12,7 @@ from ctg_edge.report.chart import NORMAL_BPM, Panel, draw_classes, shade_normal_
 from ctg_edge.report.paper import TOCO_RANGE, Paper
 from ctg_edge.report.pen import ALARM_COLOURS, GREY, RULE, TRACE_COLOURS, Pen, shortened, width_of, wrapped
 from ctg_edge.report.subject import Subject
-from ctg_edge.result import Fact, about_fetus
+from ctg_edge.summary import Fact, about_fetus
 from ctg_edge.trace import SAMPLE_HZ
 
 _TEXT = 9

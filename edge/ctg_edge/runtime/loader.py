@@ -86,9 +86,9 @@ class EngineLoader:
         if failure := _failure(trial, TRIAL_TIMEOUT_S):
             models, refused = {}, f"onnxruntime cannot run here: {failure}"
         else:
-            from ctg_edge.fitting import load_fitting_models
+            from ctg_edge.models.suitable import load_suitable_models
 
-            models, refused = load_fitting_models(self._settings)
+            models, refused = load_suitable_models(self._settings)
         if refused:
             log.error("%s", refused)
             self._faults.append(Condition("model_unavailable", detail=refused))

@@ -6,17 +6,15 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
-import msgspec
 from msgspec.structs import replace
 
-from ctg_edge import __version__
 from ctg_edge.alarms.condition import Condition
 from ctg_edge.analysis import ENGINE_VERSION
 from ctg_edge.annunciator.client import Annunciator
 from ctg_edge.errors import InputError
-from ctg_edge.link.messages import SYNTHETIC_MODEL, Fault, Identity, Marker, Message, Note
+from ctg_edge.link.messages import SYNTHETIC_MODEL, Fault, Identity, Message
 from ctg_edge.link.port import Link
-from ctg_edge.runtime import commands
+from ctg_edge.runtime import commands, remarks
 from ctg_edge.runtime.case import OpenCase, new_case
 from ctg_edge.runtime.clock import GapClock
 from ctg_edge.runtime.loader import EngineLoader
@@ -134,7 +132,7 @@ class Runtime:
             self._identify(message)
         elif isinstance(message, Fault):
             self._fault = (FAULT_SHOWN_S, Condition("monitor_fault", detail=message.describe()))
-        self._case.record([self._remark(message)])
+        self._case.record([remarks.of_message(self._case.t_s, message)])
 
     def _identify(self, identity: Identity) -> None:
         """A monitor that was already sending opens a case before it has said what it is."""
@@ -146,12 +144,14 @@ class Runtime:
 
     def _step(self, second: Second) -> None:
         case = self._case
-        case.step(second, self._faults(second))
+        if not second.received:
+            case.pipeline.channels.link_problem = self._link.status.problem or ""
+        case.step(second, self._faults())
         if self._store_replacements != self._store.replacements:
             self._store_replacements = self._store.replacements
-            case.record([self._setup(case)])
+            case.record([remarks.of_setup(case.t_s, self._settings)])
             commands.restate(case)
-        if case.t_s % 60 == 0:
+        if case.pipeline.minute_due:
             self._publish()  # The alarms go out before the slow analyses begin.
             case.review()
             channels = case.pipeline.channels
@@ -161,7 +161,7 @@ class Runtime:
         elif second is GAP:
             self._publish()
 
-    def _faults(self, second: Second) -> list[Condition]:
+    def _faults(self) -> list[Condition]:
         """What is wrong with the box or the monitor, this second."""
         faults = list(self._loader.faults)
         if self._fault:
@@ -174,8 +174,6 @@ class Runtime:
             faults.append(Condition("storage_failing", detail=problem))
         if problem := self._annunciator.problem:
             faults.append(Condition("annunciator_failed", detail=problem))
-        if not second.received:
-            self._case.pipeline.channels.link_problem = self._link.status.problem or ""
         return faults
 
     def _obey(self) -> bool:
@@ -208,7 +206,7 @@ class Runtime:
             log.exception("The open case cannot be carried on, so a new one begins")
             return None
         if case:
-            case.record([self._setup(case)])
+            case.record([remarks.of_setup(case.t_s, self._settings)])
         return case
 
     def _new_patient(self) -> None:
@@ -231,11 +229,13 @@ class Runtime:
         self._unidentified = None if self._identity else case.case
         earlier = self._case
         self._replace_case(case)
-        case.record([self._setup(case), *([self._remark(self._identity)] if self._identity else [])])
+        case.record([remarks.of_setup(case.t_s, self._settings)])
+        if self._identity:
+            case.record([remarks.of_message(case.t_s, self._identity)])
         for command in earlier.choices():
             commands.obey(case, command)
         for second in moved:
-            case.step(second, self._faults(second))
+            case.step(second, self._faults())
         self._catch_up()
 
     def _replace_case(self, case: OpenCase) -> None:
@@ -249,20 +249,3 @@ class Runtime:
             )
         )
         self._case = case
-
-    def _setup(self, case: OpenCase) -> Remark:
-        settings = msgspec.to_builtins(self._settings)
-        del settings["screen"]  # It holds the tokens.
-        return Remark(case.t_s, "setup", f"ctg-edge {__version__}", {"version": __version__, "settings": settings})
-
-    def _remark(self, message: Message) -> Remark:
-        assert not isinstance(message, Second)
-        t_s, text, data = self._case.t_s, message.describe(), msgspec.to_builtins(message)
-        match message:
-            case Marker():
-                return Remark(t_s, "marker", text)
-            case Note():
-                return Remark(t_s, "note", text, data)
-            case Identity() | Fault():
-                return Remark(t_s, "monitor", text, data)
-        return Remark(t_s, "maternal", text, data)

@@ -34,5 +34,11 @@ def duration(length_s: float) -> str:
     return f"{minutes} min {int(length_s) % 60:02} s" if minutes else f"{int(length_s)} s"
 
 
+def elapsed(t_s: float) -> str:
+    """As h:mm:ss."""
+    minutes, seconds = divmod(int(t_s), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
 def local_time(unix: float) -> datetime:
     return datetime.fromtimestamp(unix).astimezone()

@@ -8,7 +8,7 @@ from ctg_edge.models.loading import OnnxModel, load_models
 from ctg_edge.settings import AnalysisSettings
 
 
-def load_fitting_models(settings: AnalysisSettings) -> tuple[dict[str, OnnxModel], str]:
+def load_suitable_models(settings: AnalysisSettings) -> tuple[dict[str, OnnxModel], str]:
     """The models that are whole and fit this engine, and why any other was refused."""
     models, refused = load_models(settings.risk_model)
     if "risk" in models and (misfit := _misfit(models["risk"], settings)):
