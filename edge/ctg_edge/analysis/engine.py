@@ -9,6 +9,7 @@ from ctg_edge.analysis.contractions import Contractions
 from ctg_edge.analysis.contracts import Analysis, Models
 from ctg_edge.analysis.deficit import Deficit
 from ctg_edge.analysis.epoch import Epoch
+from ctg_edge.analysis.failures import Failures
 from ctg_edge.analysis.guideline import classify
 from ctg_edge.analysis.history import History, Uterus
 from ctg_edge.analysis.impulse_response import ImpulseResponse
@@ -21,26 +22,6 @@ from ctg_edge.analysis.time_frequency import TimeFrequency
 from ctg_edge.findings import Assessment, Event, Findings, Minute, Reading
 from ctg_edge.settings import AnalysisSettings
 from ctg_edge.trace import NO_SIGNAL, Samples, Second, mean_rate
-
-FAILURE_HOLD_S = 90
-"""A failed analysis is tried again on schedule. It counts as working after this long without a further error."""
-
-
-class Failures:
-    """The analyses that have raised lately. One that fails must not take the others, or the alarms, with it."""
-
-    def __init__(self, assessment: Assessment) -> None:
-        self._assessment = assessment
-        self._latest_s: dict[str, int] = {}
-
-    def note(self, name: str, error: Exception) -> None:
-        self._assessment.failures[name] = f"{type(error).__name__}: {error}"[:160]
-        self._latest_s[name] = self._assessment.t_s
-
-    def expire(self) -> None:
-        for name, latest_s in list(self._latest_s.items()):
-            if self._assessment.t_s - latest_s > FAILURE_HOLD_S:
-                del self._latest_s[name], self._assessment.failures[name]
 
 
 class Fetus:

@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from ctg_edge.appliance.site_settings import load_settings_or_defaults
 from ctg_edge.errors import InputError
 from ctg_edge.runtime.process import running
+from ctg_edge.screen.access import ScreenSettingError
 from ctg_edge.settings import Protocol, Settings
 from ctg_edge.settings_file import locate
 from ctg_edge.store import default_data_dir
@@ -42,10 +43,10 @@ def main(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
         try:
             runtime = stack.enter_context(start(settings, settings_error=settings_error))
-        except InputError as error:
-            if args.http or settings.screen == Settings().screen or not str(error).startswith("screen."):
+        except ScreenSettingError as error:
+            if args.http or settings.screen == Settings().screen:
                 raise
-            settings_error = str(locate(args.config, *str(error).split(" ", 1)))
+            settings_error = str(locate(args.config, error.key, error.cause))
             print(f"ctg-edge: {settings_error}. Running on the screen's default settings.", file=sys.stderr)
             runtime = stack.enter_context(
                 start(replace(settings, screen=Settings().screen), settings_error=settings_error)

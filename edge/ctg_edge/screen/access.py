@@ -59,17 +59,28 @@ def split_address(address: str) -> tuple[str, int | None] | None:
         return None
 
 
+class ScreenSettingError(InputError):
+    """A setting of the screen that is well formed, but cannot be used."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(f"{key} {cause}")
+        self.key, self.cause = key, cause
+
+
 def listening_address(settings: ScreenSettings) -> tuple[str, int]:
     host, port = split_address(settings.http) or ("", None)
     if port is None:
-        raise InputError(f"screen.http {settings.http!r}: expected HOST:PORT, such as 127.0.0.1:8350")
+        raise ScreenSettingError("screen.http", f"{settings.http!r}: expected HOST:PORT, such as 127.0.0.1:8350")
     if not is_loopback(host) and not (settings.view_token or settings.control_token):
-        raise InputError(
-            f"screen.http {settings.http}: an address other than loopback needs "
-            "screen.view_token or screen.control_token in the settings file"
+        raise ScreenSettingError(
+            "screen.http",
+            f"{settings.http}: an address other than loopback needs "
+            "screen.view_token or screen.control_token in the settings file",
         )
     if settings.view_token and settings.view_token == settings.control_token:
-        raise InputError("screen.view_token is the same as screen.control_token, so a viewer could silence alarms")
+        raise ScreenSettingError(
+            "screen.view_token", "is the same as screen.control_token, so a viewer could silence alarms"
+        )
     return host, port
 
 

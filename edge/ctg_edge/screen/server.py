@@ -11,8 +11,7 @@ from pathlib import Path
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
-from ctg_edge.errors import InputError
-from ctg_edge.screen.access import is_loopback, listening_address
+from ctg_edge.screen.access import ScreenSettingError, is_loopback, listening_address
 from ctg_edge.screen.archive import Archive
 from ctg_edge.screen.feed import Feed
 from ctg_edge.screen.routes import Routes
@@ -47,7 +46,7 @@ class Screen:
             listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
-            raise InputError(f"screen.http {self._settings.http}: cannot listen there: {cause}") from None
+            raise ScreenSettingError("screen.http", f"{self._settings.http}: cannot listen there: {cause}") from None
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
         host, port = ANY_ADDRESS.get(host, host), listener.getsockname()[1]
         self._url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
