@@ -53,7 +53,7 @@ add_kernels() {
     folder=$(in_root "$ROOT" "$RELEASE:$CURRENT" "$KERNELS:/mnt" -- env NUMBA_CACHE_DIR=/mnt "$CURRENT/bin/python" -c '
 import os
 from ctg_edge import kernel_cache
-kernel_cache.ensure()
+kernel_cache.fill()
 assert kernel_cache.prepare(), "the kernels were not sealed"
 print(os.path.basename(os.environ["NUMBA_CACHE_DIR"]))')
     cp -R "$KERNELS/$folder" "$RELEASE/kernels/"

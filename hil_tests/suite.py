@@ -3,8 +3,6 @@
 import json
 import math
 import shlex
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -79,7 +77,8 @@ def run_suite(
 
 def warm_kernels() -> None:
     """Compile once, into the cache that every runtime then inherits."""
-    if not kernel_cache.prepare() and subprocess.call([sys.executable, "-m", "ctg_edge.kernel_cache"]):
+    kernel_cache.ensure()
+    if not kernel_cache.prepare():
         raise InputError("the analysis does not compile")
 
 

@@ -13,6 +13,8 @@ import json
 import os
 import re
 import shutil
+import signal
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -40,7 +42,17 @@ def prepare() -> bool:
     return _is_sealed(folder)
 
 
-def ensure(with_models: bool = True) -> None:
+def ensure() -> None:
+    """Have a child compile whatever is missing. If it fails, each kernel is compiled when it is first called.
+
+    A kernel that has just been compiled rounds otherwise than the same one read from the cache. So that a first run
+    gives the same results as every later one, the process that compiles is never the one that analyses.
+    """
+    if not prepare():
+        subprocess.call([sys.executable, "-P", "-m", "ctg_edge.kernel_cache"], stdin=subprocess.DEVNULL)
+
+
+def fill(with_models: bool = True) -> None:
     """Compile whatever is missing, in this process, and seal the folder."""
     if prepare():
         return
@@ -58,9 +70,13 @@ def ensure(with_models: bool = True) -> None:
         (folder / _SEAL).write_text(json.dumps({"key": key, "files": files}))
 
 
+def cache_home() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
+    return Path(home) / "ctg-edge"
+
+
 def _folder() -> Path:
-    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111 (never raises)
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or home / "ctg-edge/kernels")
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_home() / "kernels")
     if root.name.startswith(_PREFIX) and re.fullmatch(r"[0-9a-f]{12}", root.name.removeprefix(_PREFIX)):
         root = root.parent  # Inherited from a parent process.
     # Numba notices a change to a kernel's own file, but not to a file that it calls into. Those name the folder.
@@ -139,4 +155,5 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 if __name__ == "__main__":
-    ensure("--without-models" not in sys.argv)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    fill("--without-models" not in sys.argv)

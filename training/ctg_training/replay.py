@@ -4,7 +4,6 @@ import contextlib
 import functools
 import hashlib
 import inspect
-import os
 import tempfile
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 import ctg_edge
 from ctg_edge.analysis.risk import flatten
 from ctg_edge.findings import Event, Grade
+from ctg_edge.kernel_cache import cache_home
 from ctg_edge.models.loading import OnnxModel, load_model
 from ctg_edge.models.manifest import SHIPPED
 from ctg_edge.recordings import Recording
@@ -93,8 +93,7 @@ def cached_replay(recording: Recording, folder: Path) -> Replay:
 
 
 def cache_folder() -> Path:
-    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return home / "ctg-edge/features" / engine_digest()
+    return cache_home() / "features" / engine_digest()
 
 
 def engine_digest() -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ctg_edge import kernel_cache
 from ctg_edge.analysis.detector import FEATURES
 from ctg_edge.errors import InputError
 from ctg_edge.models.loading import load_model, load_models
@@ -44,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     if "out" in args and not args.out.parent.is_dir():
         raise InputError(f"{args.out.parent}: no such folder")
+    kernel_cache.ensure()
     if args.action == "plot":
         return _plot(args.files, args.out)
     folder = data_folder("morphology", args.data)
