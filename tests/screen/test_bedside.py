@@ -58,7 +58,7 @@ def test_an_alarm_appears_is_paused_latches_and_is_acknowledged(bedside, page):
     bedside.play([steady(65, mhr=95)] * 240, then=steady(65, mhr=95))
     expect(banner).to_have_attribute("data-priority", "high")
     alarm = bedside.state()["alarms"][0]
-    for words in ("***", "HIGH", alarm["text"], alarm["check"], re.compile(r"since \d\d:\d\d")):
+    for words in ("***", "HIGH", alarm["text"], alarm["check"], re.compile(r"alarm at \d\d:\d\d")):
         expect(banner).to_contain_text(words)
     assert bedside.state()["audible"] == "high"
 

@@ -123,7 +123,7 @@ def test_the_banner_keeps_to_the_conventional_colours_and_flash_rates(page, stag
     stage.show(twins=True, alarms=(alarm(priority, fetus=2),))
     expect(page.locator("#lamp")).to_have_text(stars + priority.upper())
     expect(page.locator("#banner")).to_have_css("background-color", colour)
-    expect(page.locator(".headline")).to_have_text("Twin 2: Something since 08:02")
+    expect(page.locator(".headline")).to_have_text("Twin 2: Something alarm at 08:02")
     assert [flash_hz[0] <= rate <= flash_hz[1] for rate in rates()] == ([True] if flash_hz else [])
     stage.show(alarms=(alarm(priority, acknowledged_s=130),))
     expect(page.locator("#banner-when")).to_contain_text("acknowledged")

@@ -29,7 +29,8 @@ export function alarmTimes(alarm, state) {
   const at = (t_s) => clock(state.case.started_unix + t_s);
   const ended = alarm.end_s !== null;
   const parts = [];
-  if (state.case) parts.push(ended ? `${at(alarm.start_s)}–${at(alarm.end_s)}` : `since ${at(alarm.start_s)}`);
+  // Not "since": the condition began earlier, by the alarm's delay.
+  if (state.case) parts.push(ended ? `${at(alarm.start_s)}–${at(alarm.end_s)}` : `alarm at ${at(alarm.start_s)}`);
   if (alarm.acknowledged_s !== null) parts.push("acknowledged");
   return parts.join(" · ");
 }
