@@ -52,6 +52,22 @@ def test_a_table_is_matched_with_any_kind_of_recording(tmp_path, cache):
     assert cohort.left_out["twins.csv"].startswith("twins")
 
 
+def test_nothing_in_a_folder_vanishes(tmp_path, cache):
+    folder, elsewhere = tmp_path / "cohort", tmp_path / "elsewhere"
+    write_csv(elsewhere / "a.csv", rate_of(0, 120))
+    for name in ("blank1.csv", "blank2.csv"):
+        write_csv(folder / name, np.zeros(480))
+    (folder / "linked").symlink_to(elsewhere)
+    (elsewhere / "loop").symlink_to(folder)
+    (folder / "lone.dat").touch()
+    (folder / "scan.xlsx").touch()
+    (folder / "Outcomes.csv").write_text("file,ph\nlinked/a,7.2\nblank1,7.2\nblank2,6.9\nscan.xlsx,7.2\n")
+    cohort, _ = extract(load_cohort(folder, RULE), jobs=1)
+    assert [birth.name for birth in cohort.births] == ["blank1.csv", "blank2.csv", "linked/a.csv"]
+    assert cohort.left_out.keys() == {"lone.dat", "scan.xlsx"}
+    assert cohort.left_out["scan.xlsx"].startswith("not a recording")
+
+
 def test_a_folder_without_outcomes_is_refused(tmp_path):
     with pytest.raises(InputError, match="no WFDB records and no outcomes"):
         load_cohort(tmp_path, RULE)

@@ -47,6 +47,13 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
     assert read_outcomes(tmp_path / "o.csv") == {"a.csv": Outcome(7.01, 12.5, hie=1), "ward/b": Outcome(7.3, hie=0)}
 
 
+def test_a_bracket_can_change_what_a_column_means(tmp_path, capsys):
+    titles = "file,pH (venous),pH (arterial),Apgar (1 min),Apgar (5 min),BD [mmol/L],HIE grade,NICU admission"
+    (tmp_path / "o.csv").write_text(f"{titles}\na,7.20,6.98,2,5,unknown,2,yes\n")
+    assert read_outcomes(tmp_path / "o.csv") == {"a": Outcome(6.98, apgar5=5, hie=2, nicu=1)}
+    assert capsys.readouterr().err == "Not read from the outcomes: 'pH (venous)', 'Apgar (1 min)'\n"
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -59,7 +66,7 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
         (b"file,ph,bd\na,7,01\nb,7,3,5\n", "line 3: 4 cells"),
         (b"file,ph\na,7.1\na,7.2\n", "line 3: a is listed twice"),
         (b"file,ph\n,7.1\n", "line 2: it names no file"),
-        (b"file,ph,pH (venous)\na,7.1,7.2\n", "two columns give ph"),
+        (b"file,ph,pH (arterial)\na,7.1,7.2\n", "two columns give ph"),
         (b'file,ph\n"a,7.1\nb,7.2\n', "unexpected end of data"),
         (b"PK\x03\x04", "Excel"),
     ],

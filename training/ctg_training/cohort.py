@@ -1,7 +1,9 @@
 """A cohort: recordings, each with its outcome, and a list of those that cannot be used."""
 
+import os
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,17 +43,21 @@ class Cohort:
 def load_cohort(folder: Path, rule: Rule, table: Path | None = None, options: ReadOptions | None = None) -> Cohort:
     """Outcomes come from `table`, else from the folder's `outcomes.csv`, else from its WFDB headers."""
     options = options or ReadOptions()
-    if table is None and (folder / OUTCOMES_FILE).exists():
-        table = folder / OUTCOMES_FILE
+    everything = {path.relative_to(folder).as_posix(): path for path in sorted(_files_under(folder))}
+    table = table or next((path for name, path in everything.items() if name.lower() == OUTCOMES_FILE), None)
     files = {
-        path.relative_to(folder).as_posix(): path
-        for path in sorted(folder.rglob("*"))
+        name: path
+        for name, path in everything.items()
         if path.suffix.lower() in _SUFFIXES and not path.name.startswith(_NOT_RECORDINGS) and not _is_same(path, table)
     }
     if table:
-        outcomes, left_out = _from_table(files, table, options)
+        outcomes, left_out = _from_table(folder, files, table, options)
     else:
         outcomes, left_out = _from_headers(folder, files, options)
+    headed = {name.lower().rpartition(".")[0] for name in files}
+    for name in everything:
+        if name.lower().endswith(".dat") and name.lower().removesuffix(".dat") not in headed:
+            left_out[name] = "WFDB samples with no header of that name"
     births = []
     for name, outcome in sorted(outcomes.items()):
         if group := rule.group_of(outcome):
@@ -67,6 +73,18 @@ def load_cohort(folder: Path, rule: Rule, table: Path | None = None, options: Re
 def reason_of(error: Exception, path: Path) -> str:
     """An error's message without the path that leads it."""
     return str(error).removeprefix(f"{path}: ")
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    """Links to folders are followed, but no folder is entered twice."""
+    seen = set()
+    for root, folders, names in os.walk(folder, followlinks=True):
+        folders.sort()
+        if (real := Path(root).resolve()) in seen:
+            folders.clear()
+        else:
+            seen.add(real)
+            yield from (Path(root, name) for name in names)
 
 
 def _is_same(path: Path, table: Path | None) -> bool:
@@ -94,7 +112,9 @@ def _from_headers(
     return outcomes, left_out
 
 
-def _from_table(files: dict[str, Path], table: Path, options: ReadOptions) -> tuple[dict[str, Outcome], dict[str, str]]:
+def _from_table(
+    folder: Path, files: dict[str, Path], table: Path, options: ReadOptions
+) -> tuple[dict[str, Outcome], dict[str, str]]:
     spellings = defaultdict(list)
     for name in files:
         stem = name.rpartition(".")[0]
@@ -103,7 +123,9 @@ def _from_table(files: dict[str, Path], table: Path, options: ReadOptions) -> tu
     outcomes, left_out = {}, {}
     for listed, outcome in read_outcomes(table, options.encoding).items():
         names = [listed] if listed in files else spellings.get(_plain_name(listed), [])
-        if not names:
+        if not names and os.path.isfile(folder / listed):  # noqa: PTH113 (never raises)
+            left_out[listed] = f"not a recording in the folder that ends in one of {' '.join(_SUFFIXES)}"
+        elif not names:
             hint = "" if listed.isascii() else "; if the name is garbled, give --encoding"
             left_out[listed] = f"in {table.name}, but no such file{hint}"
         elif len(names) > 1:

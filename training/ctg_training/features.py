@@ -39,13 +39,18 @@ def extract(cohort: Cohort, jobs: int = -1, dask: str | None = None) -> tuple[Co
                 left_out[birth.name] = result
             elif result.twins:
                 left_out[birth.name] = "twins, with one outcome"
-            elif first_with.setdefault(result.digest, birth.name) != birth.name:
+            elif _has_signal(result) and first_with.setdefault(result.digest, birth.name) != birth.name:
                 # It could fall in a test fold while its copy is in the training fold.
                 left_out[birth.name] = f"the same signals as {first_with[result.digest]}"
             else:
                 births.append(birth)
                 replays.append(msgspec.structs.replace(result, names=replays[0].names) if replays else result)
     return replace(cohort, births=births, left_out=dict(sorted(left_out.items()))), replays
+
+
+def _has_signal(replay: Replay) -> bool:
+    """Two blank recordings of one length are alike without being copies."""
+    return bool((replay.column("patterns.missing") < 1).any())
 
 
 def _replay_file(path: Path, options: ReadOptions, folder: Path) -> Replay | str:

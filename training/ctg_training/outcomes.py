@@ -21,7 +21,7 @@ class Outcome:
     """mmol/L, positive in acidosis."""
     apgar5: float | None = None
     hie: float | None = None
-    """1 if there was hypoxic-ischaemic encephalopathy."""
+    """Above 0 if there was hypoxic-ischaemic encephalopathy."""
     nicu: float | None = None
     """Above 0 if the baby went to intensive care."""
     minutes_to_birth: float | None = None
@@ -36,19 +36,23 @@ class Field:
 
 
 FIELDS = {
-    "ph": Field(("ph", "cordph", "arterialph"), 6.0, 8.0),
+    "ph": Field(("ph", "cordph", "phcord", "arterialph", "pharterial"), 6.0, 8.0),
     "base_deficit": Field(("basedeficit", "bdecf", "bd"), -30.0, 50.0),
     "apgar5": Field(("apgar5", "apgar5min"), 0.0, 10.0),
-    "hie": Field(("hie",), 0.0, 1.0),
-    "nicu": Field(("nicu", "nicudays"), 0.0, 1000.0),
+    "hie": Field(("hie", "hiegrade"), 0.0, 3.0),
+    "nicu": Field(("nicu", "nicudays", "nicuadmission"), 0.0, 1000.0),
     "minutes_to_birth": Field(("minutestobirth", "sig2birth"), 0.0, 10_000.0),
 }
+_UNIT = re.compile(r"[(\[]\s*(mmol/l|meq/l|mm|min|minutes|days|y/n|yes/no|0/1|1/0)\s*[)\]]?$")
 _ANSWERS = {"yes": 1.0, "y": 1.0, "true": 1.0, "no": 0.0, "n": 0.0, "false": 0.0}
 
 
 def plain_title(title: str) -> str:
-    """A column's or header field's name without case, spacing, punctuation or a unit in brackets."""
-    return re.sub(r"[(\[].*|[\W_]", "", bare(title))
+    """A column's or header field's name without case, spacing, punctuation or a unit in brackets.
+
+    Any other bracket is kept: "pH (venous)" is not the pH.
+    """
+    return re.sub(r"[\W_]", "", _UNIT.sub("", bare(title)))
 
 
 def field_of(title: str) -> str | None:
@@ -60,7 +64,7 @@ def parse_outcome(cells: Mapping[str, str]) -> Outcome:
     values: dict[str, float] = {}
     for title, cell in cells.items():
         name = field_of(title)
-        if name is None or is_nothing(cell):
+        if name is None or is_nothing(cell) or bare(cell) == "unknown":
             continue
         field = FIELDS[name]
         try:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import sys
 from pathlib import Path
 
 from ctg_edge.errors import InputError
@@ -33,6 +34,8 @@ def _parse(lines: list[str]) -> dict[str, Outcome]:
     fields = [field for field in map(field_of, titles) if field]
     if twice := [field for field in fields if fields.count(field) > 1]:
         raise Unreadable(f"line {start + 1}: two columns give {twice[0]}")
+    if ignored := [title for index, title in enumerate(titles) if index != key and title and not field_of(title)]:
+        print(f"Not read from the outcomes: {', '.join(map(repr, ignored))}", file=sys.stderr)
     outcomes: dict[str, Outcome] = {}
     rows = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True, strict=True)
     for row in rows:
