@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from ctg_edge import kernel_cache
 from ctg_edge.dsp.tracking import FEATURES
 from ctg_edge.errors import InputError
 from ctg_edge.models.loading import load_model
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     if not 0 <= args.seed < 2**30:
         raise InputError(f"--seed {args.seed}: must be from 0 to {2**30 - 1}")
+    kernel_cache.ensure()
     report = {"train": _train, "evaluate": _evaluate, "removal": _removal}[args.action](args)
     if args.json:
         print(json.dumps(report))
