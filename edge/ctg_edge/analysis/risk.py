@@ -49,8 +49,10 @@ class Risk:
         self._model = model
         self._threshold = model.parameters["threshold"]
         window = model.parameters["window_minutes"]
-        if not (0 <= self._threshold <= 1 and 1 <= window <= LONGEST_WINDOW_MINUTES):
-            raise ValueError(f"the threshold must be 0 to 1, and window_minutes 1 to {LONGEST_WINDOW_MINUTES}")
+        if not (0 <= self._threshold <= 1 and window in range(1, LONGEST_WINDOW_MINUTES + 1)):
+            raise ValueError(f"the threshold must be 0 to 1, and window_minutes a whole 1 to {LONGEST_WINDOW_MINUTES}")
+        if unknown := sorted(model.parameters.keys() - {"threshold", "window_minutes"}):
+            raise ValueError(f"there is no parameter {unknown[0]}")
         self._scores = np.full((1, int(window)), np.nan, np.float32)
         self._minutes_seen = 0
 

@@ -32,6 +32,11 @@ class OnnxModel:
         return self.manifest.features
 
     @property
+    def trained_on(self) -> tuple[str, ...]:
+        """The features that the graph itself names, which its checksum covers. Empty if it names none."""
+        return tuple(self._session.get_modelmeta().custom_metadata_map.get("features", "").split())
+
+    @property
     def parameters(self) -> Mapping[str, float]:
         return self.manifest.parameters
 

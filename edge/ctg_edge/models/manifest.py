@@ -1,5 +1,6 @@
 """The JSON file that travels beside an ONNX model."""
 
+import codecs
 import hashlib
 from pathlib import Path
 from typing import Any, Literal
@@ -43,7 +44,7 @@ def read_model(path: Path, name: str) -> tuple[bytes, Manifest]:
     manifest_path = path.with_suffix(".json")
     try:
         graph = path.read_bytes()
-        manifest = msgspec.json.decode(manifest_path.read_bytes(), type=Manifest)
+        manifest = msgspec.json.decode(manifest_path.read_bytes().removeprefix(codecs.BOM_UTF8), type=Manifest)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from error
     except (msgspec.MsgspecError, UnicodeError) as error:

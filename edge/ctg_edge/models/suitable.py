@@ -28,4 +28,9 @@ def _misfit(model: OnnxModel, settings: AnalysisSettings) -> str:
         return f"its manifest lacks the parameter {error}"
     except Exception as error:  # onnxruntime's errors share no base class
         return f"it cannot be run: {error}"
+    if model.trained_on not in ((), model.features):
+        return "the features in its manifest are not the graph's, in the graph's order"
+    trained_with = AnalysisSettings().distribution
+    if settings.distribution != trained_with and any(name.startswith("time_frequency.") for name in model.features):
+        return f'it needs analysis.distribution = "{trained_with}"'
     return "" if shape == (1, 2) else f"it gives {shape}, not two class scores"

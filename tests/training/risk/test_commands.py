@@ -60,6 +60,7 @@ def test_a_sites_own_model_is_installed_by_a_setting(site, tmp_path):
         (["train"], "name a file with --out"),
         (["train", "--out", "model.json"], "ends in .onnx"),
         (["train", "--out", "no/such/model.onnx"], "no such folder"),
+        (["train", "--out", "results.onnx"], "results.json: not a model's manifest"),
         (["evaluate", "--card", "few.csv"], "no ```text block"),
         (["evaluate", "--rule", "apgar"], "no five-minute Apgar"),
         (["evaluate", "--outcomes", "no-such.csv"], "No such file"),
@@ -69,5 +70,6 @@ def test_a_sites_own_model_is_installed_by_a_setting(site, tmp_path):
 def test_bad_input_exits_2_with_the_cause(site, tmp_path, monkeypatch, capsys, words, cause):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "few.csv").write_text("file,ph\nr0,6.9\nr7,7.3\n")
+    (tmp_path / "results.json").write_text('{"auc": 0.7}')
     assert main([*words, "--data", str(site), *QUICKLY]) == 2
     assert cause in capsys.readouterr().err

@@ -2,19 +2,21 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from ctg_edge.analysis import epoch
+from ctg_edge.analysis import ENGINE_VERSION, epoch
 from ctg_edge.emulator.labour import synthetic_labour
-from ctg_edge.models.loading import load_model
+from ctg_edge.models.loading import OnnxModel, load_model
 from ctg_edge.models.manifest import SHIPPED
+from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.offline import analyze
 from ctg_edge.recordings import Recording, read_recording
 from ctg_edge.settings import AnalysisSettings, Settings
 from ctg_training.replay import replay
-from ctg_training.risk.designs import EVERY
+from ctg_training.risk.designs import COMPACT, EVERY
 from ctg_training.risk.fingerprint import drifted, fingerprint
 from ctg_training.risk.table import scorable_rows
 from tests.traces import contracting, falling, recording, steady
@@ -32,6 +34,16 @@ def risks_of(trace):
 def test_it_is_not_stale(manifest):
     assert tuple(manifest.data["fingerprint"]) == manifest.features
     assert drifted(manifest.data["fingerprint"]) == [], "the engine's features have changed: run `make model`"
+
+
+def test_an_engine_version_always_means_the_same_features():
+    """A site's model is refused by that number alone, and `make model` does not retrain it."""
+    pinned = Path(__file__).with_name(f"engine-{ENGINE_VERSION}.json")
+    if not pinned.exists():
+        rows = (f" {json.dumps(name)}: {own}" for name, own in fingerprint(EVERY).items())
+        pinned.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+        pytest.fail(f"wrote {pinned.name} for the new version: commit it")
+    assert drifted(json.loads(pinned.read_text()), 0.05) == [], "the features have changed: raise ENGINE_VERSION"
 
 
 def test_a_changed_feature_would_be_noticed(monkeypatch):
@@ -78,19 +90,33 @@ def test_no_feature_tells_how_long_the_recording_has_run():
         ({"engine_version": 0}, "trained for engine 0"),
         ({"features": ["epoch.no_such"]}, "no feature epoch.no_such"),
         ({"features": ["epoch.mean_bpm"]}, "cannot be run"),
+        ({"features": COMPACT[::-1]}, "in the graph's order"),
+        ({"parameters": {"threshold": 0.2, "window_minutes": 4.7}}, "a whole 1 to 20"),
+        ({"parameters": {"threshold": 0.2, "treshold": 0.1, "window_minutes": 1}}, "no parameter treshold"),
         ({"parameters": {}}, "lacks the parameter"),
         ({"parameters": {"threshold": 15, "window_minutes": 5}}, "must be 0 to 1"),
     ],
 )
 def test_a_model_that_does_not_fit_is_refused_aloud_and_the_rules_carry_on(tmp_path, change, cause):
     shutil.copy(SHIPPED / "risk.onnx", tmp_path)
-    (tmp_path / "risk.json").write_text(json.dumps(json.loads((SHIPPED / "risk.json").read_text()) | change))
+    (tmp_path / "risk.json").write_text(
+        json.dumps(json.loads((SHIPPED / "risk.json").read_text()) | change), "utf-8-sig"
+    )
     settings = Settings(analysis=AnalysisSettings(risk_model=str(tmp_path / "risk.onnx")))
     alarms = analyze(recording(falling(900, 300, 900)), settings).alarms
     [refusal] = [alarm for alarm in alarms if alarm.id == "model_unavailable"]
     assert refusal.kind == "technical"
     assert cause in refusal.text + refusal.check
     assert any(alarm.kind == "physiological" for alarm in alarms)
+
+
+def test_a_model_of_time_frequency_features_needs_the_distribution_that_it_learnt(monkeypatch):
+    cssgd = AnalysisSettings(distribution="cssgd")
+    assert load_suitable_models(cssgd)[1] == ""
+    for name in ("features", "trained_on"):
+        monkeypatch.setattr(OnnxModel, name, ("time_frequency.lf_if_sd_hz", *COMPACT[1:]))
+    assert load_suitable_models(AnalysisSettings())[1] == ""
+    assert "needs analysis.distribution" in load_suitable_models(cssgd)[1]
 
 
 def test_the_risk_of_a_real_moment_does_not_rise_with_the_age_of_the_recording(data):

@@ -4,15 +4,17 @@ import argparse
 import hashlib
 from pathlib import Path
 
+import msgspec
+
 from ctg_edge.errors import InputError
-from ctg_edge.models.manifest import SHIPPED
+from ctg_edge.models.manifest import SHIPPED, Manifest
 from ctg_training.cli.cohorts import add_cohort_arguments, read_cohort
 from ctg_training.cli.evaluate import add_method_arguments, read_method
 from ctg_training.outcomes import DEFAULT_RULE
-from ctg_training.risk.evaluation import cross_validate, summarise
+from ctg_training.risk.evaluation import Plan, cross_validate, summarise
 from ctg_training.risk.export import export
 from ctg_training.risk.fingerprint import fingerprint
-from ctg_training.risk.learning import learn
+from ctg_training.risk.learning import Recipe, learn
 from ctg_training.risk.table import tabulate
 from ctg_training.risk.text import describe, rounded
 
@@ -27,8 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    out = _destination(args)
     recipe, plan = read_method(args)
+    out = _destination(args, usual_method=recipe == Recipe() and plan.repeats == Plan.repeats)
     cohort, replays = read_cohort(args)
     table = tabulate(cohort, replays)
     figures = rounded({"outcome": cohort.rule.text, **summarise(table, cross_validate(table, recipe, plan))})
@@ -51,15 +53,20 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _destination(args: argparse.Namespace) -> Path:
+def _destination(args: argparse.Namespace, usual_method: bool) -> Path:
     out: Path | None = args.out
-    if out is None and (args.data or args.outcomes or args.rule != DEFAULT_RULE):
+    if out is None and (args.data or args.outcomes or args.rule != DEFAULT_RULE or not usual_method):
         raise InputError(
-            "another cohort or rule must not replace the shipped model by accident: name a file with --out"
+            "another cohort, rule or method must not replace the shipped model by accident: name a file with --out"
         )
     out = out or SHIPPED / "risk.onnx"
     if out.suffix != ".onnx" or out.is_dir():
         raise InputError(f"{out}: --out names a file that ends in .onnx")
     if not out.parent.is_dir():
         raise InputError(f"{out.parent}: no such folder")
+    if (beside := out.with_suffix(".json")).exists():
+        try:
+            msgspec.json.decode(beside.read_text("utf-8-sig"), type=Manifest)
+        except (OSError, UnicodeError, msgspec.MsgspecError):
+            raise InputError(f"{beside}: not a model's manifest, and would be overwritten by one") from None
     return out

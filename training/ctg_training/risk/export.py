@@ -68,4 +68,5 @@ def to_onnx(model: RiskModel) -> bytes:
     # The converter lists these in an order that changes from run to run, and the checksum would follow.
     del proto.opset_import[:]
     proto.opset_import.extend(helper.make_opsetid(*entry) for entry in _OPSETS.items())
+    helper.set_model_props(proto, {"features": " ".join(forest.design.features)})
     return bytes(proto.SerializeToString())

@@ -21,7 +21,7 @@ def fingerprint(features: Sequence[str]) -> Fingerprint:
     return {name: [float(f"{figure:.5g}") for figure in (own.mean(), own.std())] for name, own in columns.items()}
 
 
-def drifted(then: Fingerprint) -> list[str]:
+def drifted(then: Fingerprint, tolerance: float = TOLERANCE) -> list[str]:
     """The features that this engine computes otherwise."""
     now = fingerprint(list(then))
-    return [name for name, old in then.items() if not np.allclose(now[name], old, 1e-4, TOLERANCE * old[1])]
+    return [name for name, old in then.items() if not np.allclose(now[name], old, 1e-4, tolerance * old[1])]
