@@ -28,3 +28,16 @@ def test_the_watchdog_is_fed_only_while_the_page_answers(served, tmp_path, monke
         browser.process.send_signal(signal.SIGCONT)
     assert len(answers) == 1
     assert browser.process.returncode is not None
+
+
+def test_the_page_is_told_from_the_browsers_own(monkeypatch):
+    """Chromium with a window lists its address bar's pop-up first. Headless, it has none."""
+    url = "http://127.0.0.1:8350/"
+    targets = [{"type": "page", "url": own, "targetId": own} for own in ("chrome://omnibox-popup.top-chrome/", url)]
+
+    def call(browser, method, parameters, deadline):
+        return {"targetInfos": targets, "sessionId": parameters.get("targetId"), "result": {"value": browser._session}}
+
+    monkeypatch.setattr(kiosk.Browser, "_call", call)
+    with closing(kiosk.Browser(["true"], url)) as browser:
+        assert browser.shows_page(1)

@@ -55,7 +55,8 @@ class Browser:
         try:
             if self._session is None:
                 targets = self._call("Target.getTargets", {}, deadline)["targetInfos"]
-                page = next(target["targetId"] for target in targets if target["type"] == "page")
+                # Chromium lists parts of its own window as pages too.
+                page = next(t["targetId"] for t in targets if t["type"] == "page" and t["url"].startswith(self._url))
                 attached = self._call("Target.attachToTarget", {"targetId": page, "flatten": True}, deadline)
                 self._session = attached["sessionId"]
             return str(self._call("Runtime.evaluate", question, deadline)["result"]["value"]).startswith(self._url)
