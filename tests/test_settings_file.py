@@ -27,6 +27,7 @@ def test_any_way_that_notepad_saves_it(tmp_path, encoding, line_end):
         ("[alarms.delays_s]\nlink_lost = 600\n", "line 2: alarms.delays_s.link_lost: no alarm"),
         ('[alarms.delays_s]\nlow_rate = 30\nhigh_rate = "soon"\n', "line 3: alarms.delays_s.high_rate"),
         ("[alarms]\nlow_bpm 100\n", "line 2"),
+        ('[link]\nport = "/dev/ttyUSB0', "line 2"),
         ("#" * 70_000, "over 64 kB"),
     ],
     ids=lambda value: value[:30],

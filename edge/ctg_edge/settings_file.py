@@ -20,7 +20,7 @@ def load_settings(path: Path | None) -> Settings:
     if path is None:
         return Settings()
     try:
-        settings = msgspec.convert(tomllib.loads(_read(path)), Settings)
+        settings = msgspec.convert(tomllib.loads(_read(path) + "\n"), Settings)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from error
     except msgspec.ValidationError as error:

@@ -4,6 +4,7 @@ from contextlib import closing
 import pytest
 
 from ctg_edge.appliance import __main__ as questions
+from ctg_edge.appliance import runtime_state
 from ctg_edge.appliance.__main__ import RECENT_S, case_is_open, comes_up
 from ctg_edge.settings import ScreenSettings, Settings, StoreSettings
 from ctg_edge.state import Case, State
@@ -23,6 +24,7 @@ def test_a_case_is_open_once_a_fetal_rate_has_been_seen(served, tmp_path, state,
 
 def test_with_no_runtime_a_case_counts_while_it_is_recent(tmp_path, monkeypatch):
     settings = Settings(screen=ScreenSettings("127.0.0.1:0"))
+    monkeypatch.setattr(runtime_state, "FALLBACK", settings.screen)
     assert not case_is_open(settings, tmp_path)
     with closing(Store(tmp_path, StoreSettings())) as store:
         store.open_case(CASE)

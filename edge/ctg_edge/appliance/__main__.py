@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from ctg_edge.annunciator.channel import address_of, ask_status
-from ctg_edge.appliance.runtime_state import read_state
+from ctg_edge.appliance.runtime_state import find_runtime, read_state
 from ctg_edge.appliance.site_settings import SETTINGS_FILE, load_settings_or_defaults
 from ctg_edge.doctor.analysis import check_analysis
 from ctg_edge.doctor.result import Verdict
@@ -21,7 +21,7 @@ START_LIMIT_S = 300
 
 def case_is_open(settings: Settings, data_dir: Path) -> bool:
     """Whether a patient may be on the monitor. A case in which no fetal rate has been seen does not count."""
-    if state := read_state(settings.screen):
+    if state := read_state(find_runtime(settings.screen)):
         return state.case is not None and not state.standby
     # The runtime may be between two starts. If it stays away, the update may be what mends it.
     try:
@@ -41,7 +41,7 @@ def passes_self_test(settings: Settings) -> bool:
 def comes_up(settings: Settings, data_dir: Path, limit_s: float) -> bool:
     deadline = time.monotonic() + limit_s
     while time.monotonic() < deadline:
-        state = read_state(settings.screen)
+        state = read_state(find_runtime(settings.screen))
         if state and state.analysis == "unavailable":
             return False
         if state and state.analysis == "running" and ask_status(address_of(data_dir)):

@@ -14,7 +14,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from ctg_edge.appliance.runtime_state import read_state, screen_url
+from ctg_edge.appliance.runtime_state import find_runtime, read_state, screen_url
 from ctg_edge.appliance.site_settings import SETTINGS_FILE, load_settings_or_defaults
 from ctg_edge.service_manager import notify
 
@@ -105,13 +105,13 @@ def main() -> str:
     settings = load_settings_or_defaults(SETTINGS_FILE)[0].screen
     notify("READY=1")
     print("\033c\n  ctg-edge is starting. It is NOT MONITORING until the trace appears.", flush=True)
-    while read_state(settings) is None:
+    while read_state(screen := find_runtime(settings)) is None:
         notify("WATCHDOG=1")
         time.sleep(1)
     # The browser's files live in memory. A box with no touch panel or keyboard still shows the trace.
     os.environ.update(HOME=os.environ.get("XDG_RUNTIME_DIR", "/tmp"), WLR_LIBINPUT_NO_DEVICES="1")
     command = ["env", "-u", "NOTIFY_SOCKET", "cage", "-s", "--", "chromium", "--user-data-dir=/tmp/chromium"]
-    browser = Browser([*command, *CHROMIUM_OPTIONS], screen_url(settings))
+    browser = Browser([*command, *CHROMIUM_OPTIONS], screen_url(screen))
     supervise(browser)
     browser.close()
     return "The browser has ended, or its page does not answer"

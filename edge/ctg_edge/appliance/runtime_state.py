@@ -9,12 +9,20 @@ from ctg_edge.settings import ScreenSettings
 from ctg_edge.state import State
 
 TIMEOUT_S = 5
+FALLBACK = ScreenSettings()
+"""What the runtime serves when it cannot listen where its settings say."""
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "[::]": "[::1]"}
 
 
 def screen_url(settings: ScreenSettings) -> str:
     host, _, port = settings.http.rpartition(":")
     return f"http://{_LOOPBACK_OF.get(host, host)}:{port}"
+
+
+def find_runtime(settings: ScreenSettings) -> ScreenSettings:
+    """Those settings, unless the runtime answers only at its fallback."""
+    fell_back = settings.http != FALLBACK.http and read_state(settings) is None and read_state(FALLBACK)
+    return FALLBACK if fell_back else settings
 
 
 def read_state(settings: ScreenSettings) -> State | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from ctg_edge.appliance.runtime_state import read_state
+from ctg_edge.appliance.runtime_state import find_runtime, read_state
 from ctg_edge.appliance.site_settings import SETTINGS_FILE, load_settings_or_defaults
 from ctg_edge.doctor.analysis import check_analysis
 from ctg_edge.doctor.box import check_clock, check_disk, check_power
@@ -39,7 +39,7 @@ def _checks(args: argparse.Namespace) -> Iterator[Result]:
     data_dir = args.data_dir or default_data_dir()
     settings, error = load_settings_or_defaults(path)
     if error:
-        yield Result("Settings", Verdict.FAIL, error, "Correct the file. Until then every setting is at its default.")
+        yield Result("Settings", Verdict.FAIL, error, "Correct the file. Until then the box runs on defaults.")
     else:
         yield Result("Settings", Verdict.OK, str(path or "The defaults"))
     yield from _check_link(settings, args)
@@ -52,7 +52,7 @@ def _checks(args: argparse.Namespace) -> Iterator[Result]:
 
 def _check_link(settings: Settings, args: argparse.Namespace) -> list[Result]:
     port = settings.link.port or os.environ.get("CTG_EDGE_PORT", "")
-    state = read_state(replace(settings.screen, http=args.http or settings.screen.http))
+    state = read_state(replace(settings.screen, http=args.http) if args.http else find_runtime(settings.screen))
     if state and not args.port:
         return check_through_runtime(state)
     results = check_port(replace(settings.link, port=args.port or port))

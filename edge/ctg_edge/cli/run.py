@@ -11,12 +11,11 @@ from typing import get_args
 import msgspec
 from msgspec.structs import replace
 
-from ctg_edge.appliance.site_settings import load_settings_or_defaults
+from ctg_edge.appliance.site_settings import load_settings_or_defaults, without_screen
 from ctg_edge.errors import InputError
 from ctg_edge.runtime.process import running
-from ctg_edge.screen.access import ScreenSettingError
+from ctg_edge.screen.address import ScreenSettingError
 from ctg_edge.settings import Protocol, Settings
-from ctg_edge.settings_file import locate
 from ctg_edge.store import default_data_dir
 
 
@@ -33,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     settings, settings_error = load_settings_or_defaults(args.config)  # A box that will not start watches nobody.
     if settings_error:
-        print(f"ctg-edge: {settings_error}. Running on the default settings.", file=sys.stderr)
+        print(f"ctg-edge: {settings_error}. Running on default settings.", file=sys.stderr)
     settings = _with_flags(settings, args)
     if not settings.link.port:  # The service names a port this way, so that one is left when the settings are bad.
         settings = replace(settings, link=replace(settings.link, port=os.environ.get("CTG_EDGE_PORT", "")))
@@ -46,11 +45,9 @@ def main(args: argparse.Namespace) -> int:
         except ScreenSettingError as error:
             if args.http or settings.screen == Settings().screen:
                 raise
-            settings_error = str(locate(args.config, error.key, error.cause))
+            settings, settings_error = without_screen(settings, args.config, error)
             print(f"ctg-edge: {settings_error}. Running on the screen's default settings.", file=sys.stderr)
-            runtime = stack.enter_context(
-                start(replace(settings, screen=Settings().screen), settings_error=settings_error)
-            )
+            runtime = stack.enter_context(start(settings, settings_error=settings_error))
         runtime.run()
     return 0
 

@@ -22,7 +22,10 @@ def check_outputs(settings: AnnunciatorSettings, data_dir: Path) -> list[Result]
     if status is None:
         advice = "Run this with sudo. If it still does not answer, restart the box."
         return [Result("Sound", Verdict.FAIL, "The sound and lamp process does not answer", advice)]
-    sound = "It played one beep. If you heard none, check the speaker's plug and power"
+    sound = (
+        "It played one beep. If you heard none, check the speaker's plug and power, or set annunciator.sound_device. "
+        f"Sound devices: {_sound_devices()}"
+    )
     lamp = "It lit red, yellow and cyan in turn, and buzzed once. If you saw none of it, check the wiring"
     if status.visible or status.audible:
         sound = lamp = "It works, and is signalling an alarm, so no test was played"

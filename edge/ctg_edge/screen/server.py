@@ -11,7 +11,7 @@ from pathlib import Path
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
-from ctg_edge.screen.access import ScreenSettingError, is_loopback, listening_address
+from ctg_edge.screen.address import ScreenSettingError, is_loopback, listening_address
 from ctg_edge.screen.archive import Archive
 from ctg_edge.screen.feed import Feed
 from ctg_edge.screen.routes import Routes
