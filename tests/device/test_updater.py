@@ -107,3 +107,12 @@ def test_a_bundle_on_the_boot_partition_is_tried_once(installed):
     place(installed.release("2.1"))
     installed.run("ctg-edge-update --boot-partition")
     assert installed.in_use == "2.1"
+
+
+def test_a_bad_copy_can_be_copied_again_with_the_same_date(installed):
+    bundle, placed = installed.release("2.0"), "/boot/firmware/ctg-edge-next.tar.gz"
+    copy = f"cp -p {bundle} {placed}; cp -p {bundle}.sha256 {placed}.sha256"
+    installed.run(f"{copy}; printf x | dd of={placed} conv=notrunc; touch -r {bundle} {placed}")
+    assert "copy it again" in installed.run("ctg-edge-update --boot-partition")[1]
+    installed.run(f"{copy}; ctg-edge-update --boot-partition")
+    assert installed.in_use == "2.0"
