@@ -120,6 +120,7 @@ class Runtime:
         if case.pipeline.engine:
             models = self._loader.model_versions
             case.record([Remark(case.t_s, "setup", "Analysis started", {"engine": ENGINE_VERSION, "models": models})])
+            self._publish()
         return not case.pipeline.engine
 
     def _receive(self, message: Message) -> None:
