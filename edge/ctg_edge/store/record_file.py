@@ -96,7 +96,8 @@ class RecordFile:
         self._take_lock()
         damage.inspect(self.path, thoroughly=not self._checked)
         self._checked = True
-        connection = self._connection = sqlite3.connect(self.path, isolation_level=None, timeout=2)
+        # Each size of batch is another statement, and the usual 128 of those would hold megabytes.
+        connection = self._connection = sqlite3.connect(self.path, isolation_level=None, timeout=2, cached_statements=8)
         # NORMAL leaves a commit in the kernel's cache; `sync` takes a few seconds of them to the card at once.
         connection.executescript(
             f"PRAGMA page_size = {_PAGE_BYTES}; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
