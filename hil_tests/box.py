@@ -34,6 +34,9 @@ class Box:
         wait_for("the analysis to start", lambda: self.ask("state")["analysis"] != "starting")
 
     def new_patient(self) -> None:
+        # With no case, nothing would show when the box had obeyed, and it might end the next one instead.
+        if self.ask("state")["case"] is None:
+            return
         self.ask("command", {"command": "new_patient"})
         wait_for("the case to close", lambda: self.ask("state")["case"] is None)
 
