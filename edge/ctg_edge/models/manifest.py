@@ -39,12 +39,17 @@ def save_model(path: Path, graph: bytes, **fields: Any) -> Manifest:
     return manifest
 
 
+def read_manifest(path: Path) -> Manifest:
+    """As written, or as Notepad has saved it since."""
+    return msgspec.json.decode(path.read_bytes().removeprefix(codecs.BOM_UTF8), type=Manifest)
+
+
 def read_model(path: Path, name: str) -> tuple[bytes, Manifest]:
     """A model's graph and manifest, if it is whole, is a `name` model and was trained for this engine."""
     manifest_path = path.with_suffix(".json")
     try:
         graph = path.read_bytes()
-        manifest = msgspec.json.decode(manifest_path.read_bytes().removeprefix(codecs.BOM_UTF8), type=Manifest)
+        manifest = read_manifest(manifest_path)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from error
     except (msgspec.MsgspecError, UnicodeError) as error:

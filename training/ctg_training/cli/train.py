@@ -7,7 +7,7 @@ from pathlib import Path
 import msgspec
 
 from ctg_edge.errors import InputError
-from ctg_edge.models.manifest import SHIPPED, Manifest
+from ctg_edge.models.manifest import SHIPPED, read_manifest
 from ctg_training.cli.cohorts import add_cohort_arguments, read_cohort
 from ctg_training.cli.evaluate import add_method_arguments, read_method
 from ctg_training.outcomes import DEFAULT_RULE
@@ -66,7 +66,7 @@ def _destination(args: argparse.Namespace, usual_method: bool) -> Path:
         raise InputError(f"{out.parent}: no such folder")
     if (beside := out.with_suffix(".json")).exists():
         try:
-            msgspec.json.decode(beside.read_text("utf-8-sig"), type=Manifest)
+            read_manifest(beside)
         except (OSError, UnicodeError, msgspec.MsgspecError):
             raise InputError(f"{beside}: not a model's manifest, and would be overwritten by one") from None
     return out
