@@ -8,7 +8,7 @@ demo: .venv/.device
 	$(BIN)/ctg-edge demo $(ARGS)
 
 test: .venv/.test
-	$(BIN)/python -m ctg_edge.kernel_cache
+	$(BIN)/python -m ctg_edge.startup.kernel_cache
 	$(BIN)/pytest -n auto --dist loadfile $(ARGS)
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/bounds-checked $(BIN)/pytest -m hypothesis tests/dsp tests/analysis
 

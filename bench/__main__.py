@@ -9,8 +9,8 @@ from pathlib import Path
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
-from ctg_edge import kernel_cache
 from ctg_edge.errors import InputError
+from ctg_edge.startup import kernel_cache
 from ctg_training.data import data_folder
 
 
@@ -26,7 +26,7 @@ def main() -> None:
     if not labours:
         parser.error("no .fhrm files there")
     kernel_cache.ensure()
-    compileall.compile_dir(Path(kernel_cache.__file__).parent, quiet=1)  # As any install does.
+    compileall.compile_dir(Path(kernel_cache.__file__).parents[1], quiet=1)  # As any install does.
     from bench import engine, runtime
 
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.IGNORECASE)

@@ -14,12 +14,12 @@ from bench import kernels_epoch, kernels_signal, kernels_warrick
 from bench.case import Case
 from bench.table import print_table
 from ctg_edge.analysis.engine import Engine
+from ctg_edge.domain.settings import Settings
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.recordings import Recording, read_recording
-from ctg_edge.settings import Settings
-from ctg_edge.trace import SAMPLE_HZ
-from ctg_edge.warm_up import warm_up
+from ctg_edge.startup.warm_up import warm_up
 
 SAMPLED_AT_S = 2 * 3600
 TIMING_S = 0.1

@@ -6,14 +6,14 @@ Every fourth recording is passed over, since the method was designed on those.
 import numpy as np
 from scipy import signal
 
-from ctg_edge.analysis.bands import BANDS, EDGES_HZ, Bands
-from ctg_edge.analysis.cleaning import Cleaner
 from ctg_edge.analysis.history import EPOCH_S, History, Uterus
-from ctg_edge.analysis.impulse_response import EVERY_S, STEP_S, ImpulseResponse, band_identifier
+from ctg_edge.analysis.methods.bands import BANDS, EDGES_HZ, Bands
+from ctg_edge.analysis.methods.impulse_response import EVERY_S, STEP_S, ImpulseResponse, band_identifier
+from ctg_edge.analysis.signal.cleaning import Cleaner
+from ctg_edge.domain.findings import Reading
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.jit import Floats
-from ctg_edge.findings import Reading
 from ctg_edge.recordings import Recording, read_recording
-from ctg_edge.trace import SAMPLE_HZ
 from ctg_training.data import data_folder
 
 Epoch = tuple[Reading, tuple[Floats, Floats, Floats]]

@@ -10,9 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage, signal
 
 from bench.case import Case
-from ctg_edge.analysis import epoch, short_term, stft, time_frequency
 from ctg_edge.analysis.history import MEASURED, History
-from ctg_edge.analysis.time_frequency import DISTRIBUTIONS, PLANE
+from ctg_edge.analysis.methods import epoch, short_term, stft, time_frequency
+from ctg_edge.analysis.methods.time_frequency import DISTRIBUTIONS, PLANE
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.entropy import ApproximateEntropy
 from ctg_edge.dsp.floating_line import FloatingLine
 from ctg_edge.dsp.grid import STEPS_PER_UNIT, to_levels
@@ -21,7 +22,6 @@ from ctg_edge.dsp.lomb_scargle import LombScargle
 from ctg_edge.dsp.prsa import capacities
 from ctg_edge.dsp.pulse_intervals import MS_PER_MINUTE, mean_steps
 from ctg_edge.dsp.spectral_frames import SpectralFrames
-from ctg_edge.trace import SAMPLE_HZ
 
 EACH_MINUTE = 60
 WHOLE_AND_BASELINE = 2 * EACH_MINUTE

@@ -4,11 +4,11 @@ import numpy as np
 from sklearn.mixture import GaussianMixture
 
 from bench.case import Case
-from ctg_edge.analysis.interference import NEAR_ZERO_BPM, REFIT_S, UNPAIRED, WINDOW_S, Mixture
+from ctg_edge.analysis.signal.interference import NEAR_ZERO_BPM, REFIT_S, UNPAIRED, WINDOW_S, Mixture
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.jit import Floats
 from ctg_edge.dsp.mixture import MAX_ITERATIONS, TOLERANCE, VARIANCE_FLOOR
 from ctg_edge.recordings import Recording
-from ctg_edge.trace import SAMPLE_HZ
 
 
 def cases(recording: Recording) -> list[Case]:

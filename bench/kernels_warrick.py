@@ -11,16 +11,16 @@ from scipy import linalg, optimize, signal
 from statsmodels.tsa.stattools import acovf, levinson_durbin
 
 from bench.case import Case
-from ctg_edge.analysis import bands, impulse_response, quiescent
-from ctg_edge.analysis.bands import BANDS, EDGES_HZ, MAX_ORDER, Bands
 from ctg_edge.analysis.history import EPOCH_S, HISTORY_S, MEASURED, History, Uterus
-from ctg_edge.analysis.impulse_response import BLOCK_ROWS, STEP_S, ImpulseResponse
+from ctg_edge.analysis.methods import bands, impulse_response, quiescent
+from ctg_edge.analysis.methods.bands import BANDS, EDGES_HZ, MAX_ORDER, Bands
+from ctg_edge.analysis.methods.impulse_response import BLOCK_ROWS, STEP_S, ImpulseResponse
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.band_power import SPECTRUM_POINTS, BandModel
 from ctg_edge.dsp.highpass import butterworth_highpass, filter_memory, highpass
 from ctg_edge.dsp.identification import DAMPINGS, LAGS, NEUTRAL
 from ctg_edge.dsp.jit import Floats
 from ctg_edge.dsp.subspace import Subspace
-from ctg_edge.trace import SAMPLE_HZ
 
 EACH_SECOND = 3600
 EACH_MINUTE = 60

@@ -18,11 +18,11 @@ import aiohttp
 import numpy as np
 
 from bench.table import print_table
+from ctg_edge.domain.trace import Channel, Second
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import REPLAY, Monitor
 from ctg_edge.recordings import read_recording
 from ctg_edge.screen.live import PROTOCOL
-from ctg_edge.trace import Channel, Second
 from hil_tests.box import Box, wait_for
 
 HOUR_S = 3600

@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 
 from ctg_edge.cli import main
+from ctg_edge.domain.state import State
 from ctg_edge.screen.feed import Feed
-from ctg_edge.state import State
 
 published: dict[int, float] = {}
 publish = Feed.publish

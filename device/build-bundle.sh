@@ -52,7 +52,7 @@ add_kernels() {
     mkdir -p "$KERNELS" "$RELEASE/kernels"
     folder=$(in_root "$ROOT" "$RELEASE:$CURRENT" "$KERNELS:/mnt" -- env NUMBA_CACHE_DIR=/mnt "$CURRENT/bin/python" -c '
 import os
-from ctg_edge import kernel_cache
+from ctg_edge.startup import kernel_cache
 kernel_cache.fill()
 assert kernel_cache.prepare(), "the kernels were not sealed"
 print(os.path.basename(os.environ["NUMBA_CACHE_DIR"]))')

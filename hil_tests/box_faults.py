@@ -7,8 +7,8 @@ import shutil
 import signal
 from pathlib import Path
 
+from ctg_edge.domain.trace import Second
 from ctg_edge.models.manifest import SHIPPED
-from ctg_edge.trace import Second
 from hil_tests.box import wait_for
 from hil_tests.fault import Bench, Fate, Fault
 from hil_tests.process import OwnBox

@@ -9,9 +9,9 @@ from typing import Annotated, ClassVar
 import msgspec
 from msgspec import Meta
 
+from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.monitor import Monitor
 from ctg_edge.link.protocols import Codec
-from ctg_edge.trace import Second
 from hil_tests.cable import Cable
 from hil_tests.process import OwnBox
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
-from ctg_edge.state import Alarm
+from ctg_edge.domain.alarm import Alarm
 from hil_tests.player import Observed
 from hil_tests.samples import Alignment
 from hil_tests.scenario import Expect, Hear, Scenario, TimelineRow

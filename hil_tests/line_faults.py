@@ -8,9 +8,9 @@ from typing import Annotated
 from msgspec import Meta
 from msgspec.structs import replace
 
+from ctg_edge.domain.trace import Channel, Second, Source
 from ctg_edge.link import messages
 from ctg_edge.link.protocols import CODECS
-from ctg_edge.trace import Channel, Second, Source
 from hil_tests.fault import Bench, Fate, Fault
 from hil_tests.uart import misread
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import msgspec
 
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
 from ctg_edge.errors import InputError
 from ctg_edge.link.messages import Note
 from ctg_edge.link.protocols import CODECS
-from ctg_edge.state import Alarm
-from ctg_edge.trace import Second
 from hil_tests.box import Box, RigError, wait_for
 from hil_tests.cable import Cable
 from hil_tests.fault import Bench, Fate, Fault

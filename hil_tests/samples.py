@@ -5,8 +5,8 @@ import csv
 import io
 from itertools import pairwise
 
+from ctg_edge.domain.trace import NO_SIGNAL, SAMPLE_HZ, Second
 from ctg_edge.recordings.recording import CHANNELS
-from ctg_edge.trace import NO_SIGNAL, SAMPLE_HZ, Second
 from hil_tests.fault import Fate
 from hil_tests.player import Observed
 from hil_tests.scenario import Scenario

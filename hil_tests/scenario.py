@@ -14,15 +14,15 @@ from msgspec.structs import replace
 
 from ctg_edge.alarms.table import RULES
 from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
+from ctg_edge.domain.alarm import Priority
+from ctg_edge.domain.settings import Protocol
+from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.labour import STORIES, tell
 from ctg_edge.emulator.story import Story
 from ctg_edge.errors import InputError
 from ctg_edge.link.capture import captured_line, read_capture
 from ctg_edge.link.protocols import CODECS
 from ctg_edge.recordings import ReadOptions, Recording
-from ctg_edge.settings import Protocol
-from ctg_edge.state import Priority
-from ctg_edge.trace import Second
 from ctg_training.data import data_root
 from hil_tests.box_faults import AnyBoxFault
 from hil_tests.fault import Seconds

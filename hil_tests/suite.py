@@ -11,10 +11,10 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ctg_edge import kernel_cache
+from ctg_edge.domain.settings import Protocol
 from ctg_edge.errors import InputError
 from ctg_edge.link.protocols import CODECS
-from ctg_edge.settings import Protocol
+from ctg_edge.startup import kernel_cache
 from hil_tests.box import Box, RigError
 from hil_tests.cable import Cable
 from hil_tests.judge import Check, Outcome, compare_with_analyze, judge

@@ -3,8 +3,8 @@
 import pytest
 from msgspec.structs import replace
 
-from ctg_edge.state import Alarm, Priority
-from ctg_edge.trace import Channel, Second
+from ctg_edge.domain.alarm import Alarm, Priority
+from ctg_edge.domain.trace import Channel, Second
 from hil_tests.fault import Fate
 from hil_tests.judge import compare_with_analyze, judge
 from hil_tests.player import Observed, Sent

@@ -24,7 +24,7 @@ def test_the_device_runs_without_the_scientific_stack(tmp_path):
     script = f"""
 import sys
 sys.modules.update(dict.fromkeys({SCIENTIFIC_STACK}))
-from ctg_edge import kernel_cache
+from ctg_edge.startup import kernel_cache
 kernel_cache.ensure()
 import ctg_edge.runtime.process
 from ctg_edge.emulator.labour import synthetic_labour

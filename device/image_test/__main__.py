@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ctg_edge.doctor.trial import BRADYCARDIA_S, NORMAL_S, bradycardia
+from ctg_edge.domain.trace import SAMPLE_HZ, Second
 from ctg_edge.emulator.line import Line
-from ctg_edge.trace import SAMPLE_HZ, Second
 from image_test import extras, report, system
 from image_test.machine import Card, Machine
 from image_test.player import Player

@@ -3,9 +3,9 @@
 import threading
 from collections.abc import Iterator
 
+from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import Monitor
-from ctg_edge.trace import Second
 from image_test.machine import Machine
 
 FAST_SPEED = 20

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ctg_edge.annunciator.signals import BURSTS, SAMPLE_RATE_HZ
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
 from image_test.machine import CARD_BYTES, Machine
 from image_test.report import check, wait_for
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from ctg_edge.alarms.condition import Condition
 from ctg_edge.analysis.contracts import Models
 from ctg_edge.analysis.engine import Engine
-from ctg_edge.findings import Event, Minute
+from ctg_edge.domain.alarm import Alarm, Condition
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.result import Result
+from ctg_edge.domain.settings import Settings
+from ctg_edge.domain.state import Entry
 from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.recordings import Recording
-from ctg_edge.result import Result
-from ctg_edge.settings import Settings
-from ctg_edge.state import Alarm, Entry
 
 
 def replay(recording: Recording, settings: Settings, models: Models, refused: str = "") -> Iterator[Entry]:

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-from ctg_edge.alarms.channels import ChannelWatch
-from ctg_edge.alarms.condition import Condition
+from ctg_edge.alarms.from_engine import find_patterns
 from ctg_edge.alarms.lifecycle import Lifecycle
-from ctg_edge.alarms.patterns import find_patterns
+from ctg_edge.alarms.raw import ChannelWatch
 from ctg_edge.alarms.table import RULES
-from ctg_edge.findings import Assessment, Event, Minute
-from ctg_edge.settings import Settings
-from ctg_edge.state import Entry, Limits
-from ctg_edge.trace import Second
+from ctg_edge.domain.alarm import Condition
+from ctg_edge.domain.findings import Assessment, Event, Minute
+from ctg_edge.domain.settings import Settings
+from ctg_edge.domain.state import Entry, Limits
+from ctg_edge.domain.trace import Second
 
 
 class Analyser(Protocol):

@@ -9,8 +9,8 @@ from typing import Any, get_args, get_type_hints
 import msgspec
 
 from ctg_edge.alarms.table import RULES
+from ctg_edge.domain.settings import Settings
 from ctg_edge.errors import InputError
-from ctg_edge.settings import Settings
 
 MAX_BYTES = 64 * 1024
 

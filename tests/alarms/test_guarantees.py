@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from ctg_edge.alarms.table import RULES
+from ctg_edge.domain.settings import AlarmSettings, AnalysisSettings, Settings
 from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.offline import analyze
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.recordings import Recording, read_recording
-from ctg_edge.settings import AlarmSettings, AnalysisSettings, Settings
 from tests.traces import falling, losing, recording, steady
 
 LOSSES = {"none": None, "scattered": 0, "3s": 3, "12s": 12, "27s": 27, "45s": 45}

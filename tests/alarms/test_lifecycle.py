@@ -2,9 +2,9 @@
 
 import pytest
 
-from ctg_edge.alarms.condition import Condition
 from ctg_edge.alarms.lifecycle import Lifecycle
 from ctg_edge.alarms.table import CONFIRM_TEXT, RULES
+from ctg_edge.domain.alarm import Condition
 
 BRADYCARDIA = RULES["bradycardia"]
 MEDIUM_FALL = Condition("bradycardia", 1, BRADYCARDIA.delay_s)

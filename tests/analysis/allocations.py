@@ -8,7 +8,7 @@ import json
 import sys
 from collections import Counter
 
-from ctg_edge import kernel_cache
+from ctg_edge.startup import kernel_cache
 
 kernel_cache.ensure()
 
@@ -17,11 +17,11 @@ import numpy as np  # noqa: E402
 from numba.core.dispatcher import Dispatcher  # noqa: E402
 from numba.core.runtime import rtsys  # noqa: E402
 
+from ctg_edge.domain.settings import AnalysisSettings  # noqa: E402
 from ctg_edge.emulator.labour import synthetic_labour  # noqa: E402
 from ctg_edge.models.suitable import load_suitable_models  # noqa: E402
 from ctg_edge.offline import analyze  # noqa: E402
-from ctg_edge.settings import AnalysisSettings  # noqa: E402
-from ctg_edge.warm_up import warm_up  # noqa: E402
+from ctg_edge.startup.warm_up import warm_up  # noqa: E402
 
 allocated = Counter()
 

@@ -14,16 +14,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ctg_edge.analysis.bands import Bands
-from ctg_edge.analysis.channels import Channels
 from ctg_edge.analysis.engine import Engine
-from ctg_edge.analysis.epoch import Epoch
-from ctg_edge.analysis.patterns import Patterns
+from ctg_edge.analysis.methods.bands import Bands
+from ctg_edge.analysis.methods.epoch import Epoch
+from ctg_edge.analysis.patterns.morphology import Patterns
+from ctg_edge.analysis.signal.channels import Channels
+from ctg_edge.domain.settings import AnalysisSettings, Settings
 from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.offline import analyze
 from ctg_edge.pipeline import Pipeline
-from ctg_edge.settings import AnalysisSettings, Settings
 from tests.traces import falling, recording, steady
 
 

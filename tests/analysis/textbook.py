@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from ctg_edge.analysis.guideline import classify
+from ctg_edge.analysis.guidelines.classes import classify
 from ctg_edge.models.loading import load_model
 from ctg_training.patterns.replay import replay
 from tests.traces import contracting

@@ -15,8 +15,8 @@ from ctg_edge.annunciator.channel import Channel, Goodbye, Output, address_of, a
 from ctg_edge.annunciator.client import MANAGED_VARIABLE, Annunciator
 from ctg_edge.annunciator.signals import BURSTS, SELF_TEST, render
 from ctg_edge.annunciator.speaker import OVERRUN_S, Speaker
-from ctg_edge.settings import AnnunciatorSettings
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
+from ctg_edge.domain.settings import AnnunciatorSettings
 
 SETTINGS = AnnunciatorSettings(gpio_chip="/no/such/chip")
 RUNTIME = """

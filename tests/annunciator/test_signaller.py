@@ -11,8 +11,8 @@ from ctg_edge.annunciator.channel import Heartbeat, Output
 from ctg_edge.annunciator.panel import RETRY_S, Panel
 from ctg_edge.annunciator.signaller import Signaller
 from ctg_edge.annunciator.signals import BURSTS, SELF_TEST
-from ctg_edge.settings import AnnunciatorSettings
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
+from ctg_edge.domain.settings import AnnunciatorSettings
 
 RED, YELLOW, CYAN, BUZZER = 17, 27, 22, 23
 

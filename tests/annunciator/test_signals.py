@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import find_peaks, hilbert
 
 from ctg_edge.annunciator.signals import BURSTS, FLASHES, SAMPLE_RATE_HZ, render
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
 
 HIGH, MEDIUM, LOW = Priority.HIGH, Priority.MEDIUM, Priority.LOW
 

@@ -1,6 +1,6 @@
 from ctg_edge.annunciator.channel import Heartbeat
 from ctg_edge.annunciator.watch import Watch
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
 
 CALM, MEDIUM, HIGH = Heartbeat(), Heartbeat(Priority.MEDIUM, Priority.MEDIUM), Heartbeat(Priority.HIGH, Priority.HIGH)
 

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from ctg_edge.domain.settings import ScreenSettings, Settings
 from ctg_edge.screen.server import Screen
-from ctg_edge.settings import ScreenSettings, Settings
 
 
 @pytest.fixture

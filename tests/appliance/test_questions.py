@@ -6,10 +6,10 @@ import pytest
 from ctg_edge.appliance import __main__ as questions
 from ctg_edge.appliance import runtime_state
 from ctg_edge.appliance.__main__ import RECENT_S, case_is_open, comes_up
-from ctg_edge.settings import ScreenSettings, Settings, StoreSettings
-from ctg_edge.state import Case, State
+from ctg_edge.domain.settings import ScreenSettings, Settings, StoreSettings
+from ctg_edge.domain.state import Case, State
+from ctg_edge.domain.trace import Second
 from ctg_edge.store.recorder import Store
-from ctg_edge.trace import Second
 
 CASE = Case("case", 0)
 

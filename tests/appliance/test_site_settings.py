@@ -4,7 +4,7 @@ import pytest
 
 from ctg_edge.appliance import runtime_state
 from ctg_edge.appliance.site_settings import load_settings_or_defaults
-from ctg_edge.settings import ScreenSettings
+from ctg_edge.domain.settings import ScreenSettings
 
 
 @pytest.mark.parametrize("http", ["8350", "127.0.0.1", "0.0.0.0:8350"])

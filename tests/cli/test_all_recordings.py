@@ -5,10 +5,10 @@ import math
 import msgspec
 import pytest
 
+from ctg_edge.domain.settings import AnalysisSettings
 from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.offline import analyze
 from ctg_edge.recordings import read_recording
-from ctg_edge.settings import AnalysisSettings
 
 
 def is_finite(value):

@@ -1,6 +1,6 @@
 import pytest
 
-from ctg_edge.settings import Settings
+from ctg_edge.domain.settings import Settings
 from ctg_edge.settings_file import load_settings
 from tests.device.scratch_system import CMDLINE
 

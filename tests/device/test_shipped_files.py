@@ -7,7 +7,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from ctg_edge.alarms.table import RULES
-from ctg_edge.settings import Settings
+from ctg_edge.domain.settings import Settings
 from ctg_edge.settings_file import load_settings
 from tests.device.scratch_system import DEVICE
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from ctg_edge.doctor.analysis import check_analysis, judge
 from ctg_edge.doctor.result import Verdict
 from ctg_edge.doctor.trial import Trial
-from ctg_edge.settings import AnalysisSettings
+from ctg_edge.domain.settings import AnalysisSettings
 
 GOOD = Trial({"risk": "abc"}, "", "bradycardia", 0.1, 0.001, 0.05)
 

@@ -5,12 +5,12 @@ from contextlib import closing, contextmanager
 from ctg_edge.doctor import monitor
 from ctg_edge.doctor.monitor import check_port, check_through_runtime
 from ctg_edge.doctor.result import Verdict
+from ctg_edge.domain.settings import LinkSettings
+from ctg_edge.domain.state import LinkStatus, State
+from ctg_edge.domain.trace import Channel, Second
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import Monitor
 from ctg_edge.link.device import open_port
-from ctg_edge.settings import LinkSettings
-from ctg_edge.state import LinkStatus, State
-from ctg_edge.trace import Channel, Second
 
 
 @contextmanager

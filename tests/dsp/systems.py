@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 from scipy import signal
 
-from ctg_edge.analysis.bands import Bands
-from ctg_edge.analysis.cleaning import Cleaner
 from ctg_edge.analysis.history import History, Uterus
+from ctg_edge.analysis.methods.bands import Bands
+from ctg_edge.analysis.signal.cleaning import Cleaner
 from ctg_edge.recordings import read_recording
 
 PRESSURE_S = 2100

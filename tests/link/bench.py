@@ -4,11 +4,11 @@ import threading
 import time
 from contextlib import closing, contextmanager
 
+from ctg_edge.domain.settings import LinkSettings
+from ctg_edge.domain.trace import Channel, Second
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import Monitor
 from ctg_edge.link.port import Link
-from ctg_edge.settings import LinkSettings
-from ctg_edge.trace import Channel, Second
 
 PATIENCE_S = 60
 

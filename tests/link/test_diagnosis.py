@@ -2,12 +2,12 @@
 
 import pytest
 
+from ctg_edge.domain.settings import LinkSettings
 from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.link import coro115, series50
 from ctg_edge.link.diagnosis import diagnose
 from ctg_edge.link.framing import frame
 from ctg_edge.link.messages import Identity
-from ctg_edge.settings import LinkSettings
 from hil_tests.uart import misread
 
 SECONDS = list(synthetic_labour("normal", duration_s=4).seconds())

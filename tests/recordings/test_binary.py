@@ -8,9 +8,9 @@ import pyedflib
 import pytest
 import wfdb
 
+from ctg_edge.domain.trace import Channel, Second
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import Recording, read_recording
-from ctg_edge.trace import Channel, Second
 from tests.recordings.tracing import assert_same, changed, tracing
 
 TRACING = tracing()

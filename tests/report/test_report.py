@@ -9,9 +9,10 @@ import pytest
 from PIL import Image
 
 from ctg_edge.cli import main
-from ctg_edge.findings import Event, Minute
-from ctg_edge.state import Alarm, Case, Priority, Remark
-from ctg_edge.trace import GAP, Channel, Second
+from ctg_edge.domain.alarm import Alarm, Priority
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.state import Case, Remark
+from ctg_edge.domain.trace import GAP, Channel, Second
 from tests.store.filling import opened, record
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs poppler-utils")

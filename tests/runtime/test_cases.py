@@ -9,17 +9,18 @@ import time
 import pytest
 
 from ctg_edge.annunciator.client import Annunciator
+from ctg_edge.domain.settings import LinkSettings, ScreenSettings, Settings
+from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
 from ctg_edge.link.messages import Marker, Note
 from ctg_edge.offline import analyze
-from ctg_edge.runtime import loader, loop, resume
+from ctg_edge.runtime import loop, resume
 from ctg_edge.runtime.case import LONG_BREAK_S, TAIL_S
 from ctg_edge.runtime.loop import EMPTY_CASE_S, Runtime
-from ctg_edge.settings import LinkSettings, ScreenSettings, Settings
+from ctg_edge.startup import loader
 from ctg_edge.store.reader import Reader
 from ctg_edge.store.record_file import RecordFile
-from ctg_edge.trace import Second
 from hil_tests.box import Box, wait_for
 from tests.traces import falling, recording, steady
 

@@ -8,9 +8,9 @@ import subprocess
 import sys
 import threading
 
+from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import REPLAY, Monitor
-from ctg_edge.trace import Second
 from tests.screen.client import Client, until
 
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from ctg_edge.settings import ScreenSettings
+from ctg_edge.domain.settings import ScreenSettings
 from tests.screen.stage import Stage
 
 CHROMIUM_FLAGS = [

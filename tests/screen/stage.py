@@ -4,9 +4,9 @@ import threading
 
 from msgspec.structs import replace
 
+from ctg_edge.domain.state import Case, Rates, State
+from ctg_edge.domain.trace import Channel, Second
 from ctg_edge.screen.server import Screen
-from ctg_edge.state import Case, Rates, State
-from ctg_edge.trace import Channel, Second
 from tests.screen.client import Client
 
 CASE = Case("case-1", 1_800_000_000)

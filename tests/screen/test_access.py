@@ -7,12 +7,12 @@ import pytest
 from aiohttp.test_utils import make_mocked_request
 from aiohttp.web import HTTPForbidden, HTTPUnauthorized
 
+from ctg_edge.domain.commands import Acknowledge
+from ctg_edge.domain.settings import ScreenSettings
 from ctg_edge.errors import InputError
 from ctg_edge.screen.access import Role, admit
 from ctg_edge.screen.address import listening_address
 from ctg_edge.screen.routes import STATIC
-from ctg_edge.settings import ScreenSettings
-from ctg_edge.state import Acknowledge
 from tests.screen.client import UPGRADE
 
 TOKENS = {"view_token": "a-token-to-view", "control_token": "a-token-to-control"}

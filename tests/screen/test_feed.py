@@ -5,7 +5,7 @@ import tracemalloc
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ctg_edge.findings import Minute
+from ctg_edge.domain.findings import Minute
 from ctg_edge.screen.feed import Feed
 from ctg_edge.screen.past import columns
 from tests.screen.stage import CASE, numbered, steady

@@ -4,10 +4,10 @@ import json
 import socket
 from contextlib import ExitStack
 
+from ctg_edge.domain.state import Case, Remark, State
 from ctg_edge.screen import live, routes
 from ctg_edge.screen.feed import Feed, encode
 from ctg_edge.screen.live import MAX_MESSAGE_S, MAX_VIEWERS, Cursor
-from ctg_edge.state import Case, Remark, State
 from tests.screen.client import UPGRADE, until
 from tests.screen.stage import CASE, numbered, steady
 

@@ -6,10 +6,12 @@ import pytest
 from playwright.sync_api import expect
 
 from ctg_edge.alarms.table import RULES
-from ctg_edge.analysis import impulse_response
-from ctg_edge.findings import Event, Minute
+from ctg_edge.analysis.methods import impulse_response
+from ctg_edge.domain.alarm import Alarm, Priority
+from ctg_edge.domain.commands import Acknowledge, SamePatient
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.state import Rates
 from ctg_edge.screen.routes import STATIC
-from ctg_edge.state import Acknowledge, Alarm, Priority, Rates, SamePatient
 from tests.screen.client import until
 from tests.screen.sight import BLANK, ink, writing
 from tests.screen.stage import steady

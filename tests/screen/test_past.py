@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from ctg_edge.findings import Event, Minute
+from ctg_edge.domain.alarm import Alarm, Priority
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.settings import StoreSettings
+from ctg_edge.domain.state import Case, Remark
 from ctg_edge.screen import archive, server
 from ctg_edge.screen.feed import Feed
-from ctg_edge.settings import StoreSettings
-from ctg_edge.state import Alarm, Case, Priority, Remark
 from ctg_edge.store.reader import Reader
 from ctg_edge.store.recorder import Store
 from tests.screen.stage import CASE, numbered, steady

@@ -6,8 +6,8 @@ from contextlib import ExitStack
 
 import pytest
 
+from ctg_edge.domain.commands import Mark, PauseAudio, SetLimits
 from ctg_edge.screen.server import MAX_CONNECTIONS
-from ctg_edge.state import Mark, PauseAudio, SetLimits
 from tests.screen.stage import steady
 
 

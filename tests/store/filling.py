@@ -3,11 +3,11 @@
 import time
 from contextlib import closing
 
-from ctg_edge.settings import StoreSettings
-from ctg_edge.state import Case
+from ctg_edge.domain.settings import StoreSettings
+from ctg_edge.domain.state import Case
+from ctg_edge.domain.trace import Channel, Second
 from ctg_edge.store.reader import Reader
 from ctg_edge.store.recorder import Store
-from ctg_edge.trace import Channel, Second
 
 CASE = Case("one", 1_700_000_000.0)
 

@@ -9,11 +9,12 @@ import pytest
 import wfdb
 
 from ctg_edge.cli import main
-from ctg_edge.findings import Event
+from ctg_edge.domain.alarm import Alarm, Priority
+from ctg_edge.domain.findings import Event
+from ctg_edge.domain.state import Case, Remark
+from ctg_edge.domain.trace import GAP
 from ctg_edge.recordings import Recording, read_recording
-from ctg_edge.state import Alarm, Case, Priority, Remark
 from ctg_edge.store.reader import Reader
-from ctg_edge.trace import GAP
 from tests.recordings.tracing import assert_same
 from tests.store.filling import CASE, add, opened, record, second, wait_for
 from tests.store.test_faults import no_file_may_grow

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from ctg_edge.domain.alarm import Alarm, Priority
 from ctg_edge.errors import InputError
-from ctg_edge.state import Alarm, Priority
 from ctg_edge.store import backlog, damage, record_file, recorder, schema, writer
 from ctg_edge.store.reader import Reader
 from tests.store.filling import CASE, add, numbered, opened, record, wait_for

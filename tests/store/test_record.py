@@ -10,12 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from ctg_edge.findings import Event, Minute
+from ctg_edge.domain.alarm import Alarm, Priority
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.state import Case, Remark
+from ctg_edge.domain.trace import Channel, Second, Source, TocoSource
 from ctg_edge.recordings import Recording
-from ctg_edge.state import Alarm, Case, Priority, Remark
 from ctg_edge.store import packing, record_file, recorder, tables, writer
 from ctg_edge.store.reader import Reader
-from ctg_edge.trace import Channel, Second, Source, TocoSource
 from tests.recordings.tracing import assert_same
 from tests.store.filling import CASE, add, numbered, opened, record, second, wait_for
 

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ctg_edge.state import Case
+from ctg_edge.domain.state import Case
 from ctg_edge.store import retention
 from ctg_edge.store.reader import Reader
 from ctg_edge.store.record_file import RecordFile

@@ -106,7 +106,9 @@ def test_the_cache_goes_by_content_and_survives_damage(tmp_path, monkeypatch):
     assert replay.cached_replay(recording(steady(120)), entry / "not a folder") == first
 
 
-@pytest.mark.parametrize("changed", ["dsp/prsa.py", "analysis/epoch.py", "alarms/table.py", "models/patterns.json"])
+@pytest.mark.parametrize(
+    "changed", ["dsp/prsa.py", "analysis/methods/epoch.py", "alarms/table.py", "models/patterns.json"]
+)
 def test_a_change_to_the_engine_leaves_the_cache_behind(tmp_path, monkeypatch, changed):
     before = replay.engine_digest()
     copy = shutil.copytree(replay.SHIPPED.parent, tmp_path / "ctg_edge", ignore=shutil.ignore_patterns("__pycache__"))

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from ctg_edge.analysis.detector import FEATURES
+from ctg_edge.analysis.patterns.detector import FEATURES
 from ctg_edge.models.loading import load_model
 from ctg_training.cli import main
 from ctg_training.patterns import learning

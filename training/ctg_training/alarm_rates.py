@@ -6,7 +6,7 @@ from typing import Any
 
 from scipy.stats import binomtest
 
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
 from ctg_training.replay import Replay
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import joblib
 import msgspec
 
-from ctg_edge import kernel_cache
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import ReadOptions, read_recording
+from ctg_edge.startup import kernel_cache
 from ctg_training.cohort import Cohort, reason_of
 from ctg_training.progress import progress
 from ctg_training.replay import Replay, cache_folder, cached_replay

@@ -12,19 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 import ctg_edge
-from ctg_edge.analysis.risk import flatten
-from ctg_edge.findings import Event, Grade
-from ctg_edge.kernel_cache import cache_home
+from ctg_edge.analysis.methods.risk import flatten
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.findings import Event, Grade
+from ctg_edge.domain.settings import Settings
 from ctg_edge.models.loading import OnnxModel, load_model
 from ctg_edge.models.manifest import SHIPPED
 from ctg_edge.recordings import Recording
-from ctg_edge.settings import Settings
-from ctg_edge.state import Alarm
+from ctg_edge.startup.kernel_cache import cache_home
 
 UPSTREAM_MODELS = ("false_signal", "patterns")
-_SOURCES = (
-    "dsp/*.py", "analysis/*.py", "alarms/*.py", "findings.py", "offline.py", "pipeline.py", "settings.py", "trace.py",
-)  # fmt: skip
+_SOURCES = ("domain/*.py", "dsp/*.py", "analysis/**/*.py", "alarms/**/*.py", "offline.py", "pipeline.py")
 
 
 class Replay(msgspec.Struct, frozen=True):

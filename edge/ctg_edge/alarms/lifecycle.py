@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ctg_edge.alarms.condition import Condition
 from ctg_edge.alarms.table import CONFIRM_CHECK, CONFIRM_TEXT, RULES, Rule
-from ctg_edge.state import Alarm, Priority
+from ctg_edge.domain.alarm import Alarm, Condition, Priority
 
 _ORDER = {name: place for place, name in enumerate(RULES)}
 

@@ -7,7 +7,7 @@ MAX_LEAD_S = 50
 MIN_SEEN_SHARE = 0.25
 
 
-class Excursion:
+class LimitTimer:
     """Time spent beyond a limit.
 
     Lost signal is not recovery, so the clock runs on through it, from the last rate seen within the limit. That
@@ -66,7 +66,7 @@ class Excursion:
         self.lasted_s = max(self.lasted_s, min(self._clock_s, self._beyond_s / MIN_SEEN_SHARE))
 
 
-class Spell:
+class MostlyTimer:
     """Time for which something has mostly been so: it counts up while it is, and down twice as fast while not."""
 
     __slots__ = ("_away_s", "_clock_s", "lasted_s")

@@ -6,7 +6,7 @@ from typing import ClassVar, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ctg_edge.findings import Reading
+from ctg_edge.domain.findings import Reading
 
 
 class Analysis(Protocol):

@@ -2,26 +2,26 @@
 
 from msgspec.structs import fields, replace
 
-from ctg_edge.analysis.bands import Bands
-from ctg_edge.analysis.channels import Channels
-from ctg_edge.analysis.cleaning import Cleaner
-from ctg_edge.analysis.contractions import Contractions
 from ctg_edge.analysis.contracts import Analysis, Models
-from ctg_edge.analysis.deficit import Deficit
-from ctg_edge.analysis.epoch import Epoch
 from ctg_edge.analysis.failures import Failures
-from ctg_edge.analysis.guideline import classify
+from ctg_edge.analysis.guidelines.classes import classify
 from ctg_edge.analysis.history import History, Uterus
-from ctg_edge.analysis.impulse_response import ImpulseResponse
-from ctg_edge.analysis.patterns import Patterns
-from ctg_edge.analysis.quiescent import Quiescent
-from ctg_edge.analysis.risk import Risk
-from ctg_edge.analysis.short_term import ShortTermVariation
-from ctg_edge.analysis.stft import QuietSpectrum
-from ctg_edge.analysis.time_frequency import TimeFrequency
-from ctg_edge.findings import Assessment, Event, Findings, Minute, Reading
-from ctg_edge.settings import AnalysisSettings
-from ctg_edge.trace import NO_SIGNAL, Samples, Second, mean_rate
+from ctg_edge.analysis.methods.bands import Bands
+from ctg_edge.analysis.methods.epoch import Epoch
+from ctg_edge.analysis.methods.impulse_response import ImpulseResponse
+from ctg_edge.analysis.methods.quiescent import Quiescent
+from ctg_edge.analysis.methods.risk import Risk
+from ctg_edge.analysis.methods.short_term import ShortTermVariation
+from ctg_edge.analysis.methods.stft import QuietSpectrum
+from ctg_edge.analysis.methods.time_frequency import TimeFrequency
+from ctg_edge.analysis.patterns.burden import Burden
+from ctg_edge.analysis.patterns.contractions import Contractions
+from ctg_edge.analysis.patterns.morphology import Patterns
+from ctg_edge.analysis.signal.channels import Channels
+from ctg_edge.analysis.signal.cleaning import Cleaner
+from ctg_edge.domain.findings import Assessment, Event, Findings, Minute, Reading
+from ctg_edge.domain.settings import AnalysisSettings
+from ctg_edge.domain.trace import NO_SIGNAL, Samples, Second, mean_rate
 
 
 class Fetus:
@@ -36,7 +36,7 @@ class Fetus:
         self._guideline = settings.guideline
         self._failures = failures
         self._cleaner = Cleaner(history)
-        self._deficit = Deficit(self.findings)
+        self._burden = Burden(self.findings)
         self._bands = Bands(history)
         self._risk = Risk(models["risk"]) if "risk" in models else None
         self._analyses: tuple[Analysis, ...] = (
@@ -55,7 +55,7 @@ class Fetus:
         try:
             self._cleaner.step(rates)
             self.patterns.step()
-            self._deficit.step(mean_rate(rates))
+            self._burden.step(mean_rate(rates))
         except Exception as error:
             self._patterns_failed(error)
         try:

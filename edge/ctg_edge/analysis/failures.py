@@ -1,6 +1,6 @@
 """Keeps one failing analysis from taking the others, or the alarms, with it."""
 
-from ctg_edge.findings import Assessment
+from ctg_edge.domain.findings import Assessment
 
 FAILURE_HOLD_S = 90
 """A failed analysis is tried again on schedule. It counts as working after this long without a further error."""

@@ -5,8 +5,8 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ctg_edge.findings import Event
-from ctg_edge.trace import SAMPLE_HZ
+from ctg_edge.domain.findings import Event
+from ctg_edge.domain.trace import SAMPLE_HZ
 
 EPOCH_S = 20 * 60
 HISTORY_S = 40 * 60

@@ -6,7 +6,7 @@ import msgspec
 
 from ctg_edge.annunciator.channel import START_S
 from ctg_edge.annunciator.process import serve
-from ctg_edge.settings import AnnunciatorSettings
+from ctg_edge.domain.settings import AnnunciatorSettings
 
 if __name__ == "__main__":
     address, runtime, settings = sys.argv[1:]

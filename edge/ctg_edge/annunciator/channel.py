@@ -15,7 +15,7 @@ from pathlib import Path
 
 import msgspec
 
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
 
 QUIET_S = 5.0
 """Either side takes this long a silence for the other's failure."""

@@ -10,8 +10,8 @@ from pathlib import Path
 import msgspec
 
 from ctg_edge.annunciator.channel import QUIET_S, START_S, Channel, Goodbye, Heartbeat, Status, address_of, is_bound
-from ctg_edge.settings import AnnunciatorSettings
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
+from ctg_edge.domain.settings import AnnunciatorSettings
 
 MANAGED_VARIABLE = "CTG_EDGE_ANNUNCIATOR_SERVICE"
 """Set by a service manager that runs the annunciator itself."""

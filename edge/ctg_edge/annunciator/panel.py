@@ -6,7 +6,7 @@ from typing import Any
 
 from ctg_edge.annunciator.channel import Output
 from ctg_edge.annunciator.signals import Colour
-from ctg_edge.settings import AnnunciatorSettings
+from ctg_edge.domain.settings import AnnunciatorSettings
 
 RETRY_S = 5.0
 DEBOUNCE = timedelta(milliseconds=30)

@@ -11,9 +11,9 @@ from ctg_edge.annunciator.panel import Panel
 from ctg_edge.annunciator.signaller import Signaller
 from ctg_edge.annunciator.speaker import Speaker
 from ctg_edge.annunciator.watch import Watch
+from ctg_edge.domain.settings import AnnunciatorSettings
 from ctg_edge.errors import InputError
 from ctg_edge.service_manager import notify
-from ctg_edge.settings import AnnunciatorSettings
 
 BUSY_TICK_S = 0.01
 """Fine enough for the buzzer's 85 ms gaps."""

@@ -7,7 +7,7 @@ from ctg_edge.annunciator.channel import Heartbeat
 from ctg_edge.annunciator.panel import Panel
 from ctg_edge.annunciator.signals import BURSTS, FLASHES, SELF_TEST, Burst, Colour
 from ctg_edge.annunciator.speaker import Speaker
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
 
 _COLOURS: tuple[Colour, ...] = get_args(Colour)
 

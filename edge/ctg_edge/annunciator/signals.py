@@ -6,7 +6,7 @@ from functools import cache
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
 
 SAMPLE_RATE_HZ = 48_000
 HARMONICS = (1.0, 0.8, 0.63, 0.5, 0.4)

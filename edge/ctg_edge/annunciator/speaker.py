@@ -5,7 +5,7 @@ import subprocess
 
 from ctg_edge.annunciator.channel import Output
 from ctg_edge.annunciator.signals import SAMPLE_RATE_HZ, Burst, render
-from ctg_edge.settings import AnnunciatorSettings
+from ctg_edge.domain.settings import AnnunciatorSettings
 
 CHECK_EVERY_S = 10.0
 """Between alarms, silence is played this often, so that a card that comes or goes is noticed."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from ctg_edge.annunciator.channel import QUIET_S, Heartbeat
-from ctg_edge.state import Priority
+from ctg_edge.domain.alarm import Priority
 
 PAUSE_S = 120.0
 """How long the button silences the annunciator's own alarm."""

@@ -9,8 +9,8 @@ from ctg_edge.appliance.runtime_state import find_runtime, read_state
 from ctg_edge.appliance.site_settings import SETTINGS_FILE, load_settings_or_defaults
 from ctg_edge.doctor.analysis import check_analysis
 from ctg_edge.doctor.result import Verdict
+from ctg_edge.domain.settings import Settings
 from ctg_edge.errors import InputError
-from ctg_edge.settings import Settings
 from ctg_edge.store import default_data_dir
 from ctg_edge.store.reader import Reader
 

@@ -5,8 +5,8 @@ import urllib.request
 
 import msgspec
 
-from ctg_edge.settings import ScreenSettings
-from ctg_edge.state import State
+from ctg_edge.domain.settings import ScreenSettings
+from ctg_edge.domain.state import State
 
 TIMEOUT_S = 5
 FALLBACK = ScreenSettings()

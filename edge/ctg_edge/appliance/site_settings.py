@@ -4,9 +4,9 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from ctg_edge.domain.settings import ScreenSettings, Settings
 from ctg_edge.errors import InputError
 from ctg_edge.screen.address import ScreenSettingError, listening_address
-from ctg_edge.settings import ScreenSettings, Settings
 from ctg_edge.settings_file import load_settings, locate
 
 SETTINGS_FILE = Path("/boot/firmware/ctg-edge.toml")

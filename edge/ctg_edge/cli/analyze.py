@@ -8,14 +8,14 @@ from pathlib import Path
 
 import msgspec
 
-from ctg_edge import kernel_cache
 from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
+from ctg_edge.domain.result import Result
+from ctg_edge.domain.settings import Settings
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import Recording
-from ctg_edge.result import Result
-from ctg_edge.settings import Settings
 from ctg_edge.settings_file import load_settings
-from ctg_edge.summary import summarise
+from ctg_edge.startup import kernel_cache
+from ctg_edge.words.summary import summarise
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from ctg_edge.errors import InputError
 from ctg_edge.store import default_data_dir
 from ctg_edge.store.reader import Reader, StoredCase
-from ctg_edge.wording import duration, local_time, one_line
+from ctg_edge.words.entries import duration, local_time, one_line
 
 
 def add_store_arguments(parser: argparse.ArgumentParser, one_case: bool) -> None:

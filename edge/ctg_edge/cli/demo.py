@@ -9,12 +9,12 @@ import threading
 import webbrowser
 from pathlib import Path
 
+from ctg_edge.domain.settings import LinkSettings, ScreenSettings, Settings
 from ctg_edge.emulator.labour import STORIES, synthetic_labour
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import Monitor
 from ctg_edge.errors import InputError
 from ctg_edge.runtime.process import running
-from ctg_edge.settings import LinkSettings, ScreenSettings, Settings
 
 OPENING_S = 25 * 60
 OPENING_SPEED = 200

@@ -14,7 +14,7 @@ from ctg_edge.doctor.box import check_clock, check_disk, check_power
 from ctg_edge.doctor.monitor import check_port, check_through_runtime
 from ctg_edge.doctor.outputs import check_outputs
 from ctg_edge.doctor.result import Result, Verdict
-from ctg_edge.settings import Settings
+from ctg_edge.domain.settings import Settings
 from ctg_edge.store import default_data_dir
 
 

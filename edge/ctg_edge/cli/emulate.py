@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
+from ctg_edge.domain.settings import Protocol
 from ctg_edge.emulator.labour import STORIES, synthetic_labour
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
@@ -18,7 +19,6 @@ from ctg_edge.link.capture import captured_line, read_capture
 from ctg_edge.link.messages import Identity
 from ctg_edge.link.protocols import CODECS
 from ctg_edge.recordings.recording import SYNTHETIC as SYNTHETIC_KEY
-from ctg_edge.settings import Protocol
 
 
 class _Programme(NamedTuple):

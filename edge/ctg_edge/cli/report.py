@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ctg_edge.cli.cases import add_store_arguments, open_reader
 from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
+from ctg_edge.domain.settings import Settings
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import Recording
 from ctg_edge.recordings.output import destination, refuse_existing, write_files
@@ -15,7 +16,6 @@ from ctg_edge.recordings.recording import SYNTHETIC
 from ctg_edge.report.document import PAGE_SIZES, write_report
 from ctg_edge.report.paper import PAPERS
 from ctg_edge.report.subject import Subject
-from ctg_edge.settings import Settings
 from ctg_edge.settings_file import load_settings
 from ctg_edge.store.export import record_name
 
@@ -57,7 +57,7 @@ def main(args: argparse.Namespace) -> int:
 
 def _analysed(recording: Recording, settings: Settings) -> Subject:
     # A stored case needs no engine, so Numba is loaded only here.
-    from ctg_edge import kernel_cache
+    from ctg_edge.startup import kernel_cache
 
     kernel_cache.ensure()
     from ctg_edge.offline import analyze

@@ -8,7 +8,7 @@ import msgspec
 
 from ctg_edge.doctor.result import Result, Verdict
 from ctg_edge.doctor.trial import Trial
-from ctg_edge.settings import AnalysisSettings
+from ctg_edge.domain.settings import AnalysisSettings
 
 SLOW_S = 0.25
 TOO_SLOW_S = 1.0

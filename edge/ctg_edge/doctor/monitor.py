@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 
 from ctg_edge.doctor.result import Result, Verdict
+from ctg_edge.domain.settings import LinkSettings
+from ctg_edge.domain.state import State
 from ctg_edge.errors import InputError
 from ctg_edge.link.device import usb_adapters
 from ctg_edge.link.probe import probe
 from ctg_edge.link.protocols import baud_of
-from ctg_edge.settings import LinkSettings
-from ctg_edge.state import State
 
 CONSOLES = Path("/proc/consoles")
 MOST_REJECTED_SHARE = 0.01

@@ -11,7 +11,7 @@ from ctg_edge.annunciator.signaller import Signaller
 from ctg_edge.annunciator.signals import SELF_TEST
 from ctg_edge.annunciator.speaker import Speaker
 from ctg_edge.doctor.result import Result, Verdict
-from ctg_edge.settings import AnnunciatorSettings
+from ctg_edge.domain.settings import AnnunciatorSettings
 
 SOUND_CARDS = Path("/proc/asound/cards")
 

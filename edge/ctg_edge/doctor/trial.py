@@ -9,14 +9,14 @@ import time
 
 import msgspec
 
-from ctg_edge import kernel_cache
+from ctg_edge.domain.alarm import Alarm, Priority
+from ctg_edge.domain.findings import Minute
+from ctg_edge.domain.settings import AnalysisSettings, Settings
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.emulator.labour import synthetic_labour
-from ctg_edge.findings import Minute
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.recordings import Recording
-from ctg_edge.settings import AnalysisSettings, Settings
-from ctg_edge.state import Alarm, Priority
-from ctg_edge.trace import SAMPLE_HZ
+from ctg_edge.startup import kernel_cache
 
 NORMAL_S = 25 * 60
 BRADYCARDIA_S = 6 * 60
@@ -48,7 +48,7 @@ def run_trial(settings: AnalysisSettings) -> Trial:
     kernel_cache.ensure()
     from ctg_edge.analysis.engine import Engine
     from ctg_edge.models.suitable import load_suitable_models
-    from ctg_edge.warm_up import warm_up
+    from ctg_edge.startup.warm_up import warm_up
 
     models, refused = load_suitable_models(settings)
     warm_up(settings, models)

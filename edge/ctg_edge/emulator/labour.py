@@ -5,11 +5,11 @@ from typing import NamedTuple
 import msgspec
 import numpy as np
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.emulator.shapes import Curve, arrivals, blend, hump, noise, unit_band
 from ctg_edge.emulator.story import STORIES, Episode, Kind, Story
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import Recording
-from ctg_edge.trace import SAMPLE_HZ
 
 __all__ = ["STORIES", "synthetic_labour", "tell"]
 

@@ -5,13 +5,13 @@ import time
 from collections.abc import Iterable
 
 from ctg_edge import __version__
+from ctg_edge.domain.settings import Protocol
+from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.line import BITS_A_BYTE, Line
 from ctg_edge.link.framing import Deframer
 from ctg_edge.link.messages import SYNTHETIC_MODEL, Identity, Message
 from ctg_edge.link.protocols import CODECS
 from ctg_edge.link.series50 import ASK_IDENTITY, ASK_SECOND, GO, HALT
-from ctg_edge.settings import Protocol
-from ctg_edge.trace import Second
 
 SYNTHETIC = Identity(SYNTHETIC_MODEL, "A20", __version__, "EMULATOR")
 REPLAY = Identity("REPLAY", "A20", __version__, "EMULATOR")

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.emulator.story import Episode
-from ctg_edge.trace import SAMPLE_HZ
 
 Curve = NDArray[np.float64]
 _MINUTE_SAMPLES = 60 * SAMPLE_HZ

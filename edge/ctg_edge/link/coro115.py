@@ -3,8 +3,8 @@
 import re
 from enum import IntEnum
 
+from ctg_edge.domain.trace import SAMPLE_HZ, Channel, Samples, Second
 from ctg_edge.link.messages import Identity, Marker, Message, Note, printable
-from ctg_edge.trace import SAMPLE_HZ, Channel, Samples, Second
 
 
 class Type(IntEnum):

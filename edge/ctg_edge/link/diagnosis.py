@@ -1,9 +1,9 @@
 """Why a line gives no trace, judged from the bytes that it does give."""
 
+from ctg_edge.domain.settings import LinkSettings
 from ctg_edge.link.framing import START, Deframer
 from ctg_edge.link.protocols import CODECS, baud_of
 from ctg_edge.link.series50 import ASK_IDENTITY, ASK_SECOND, GO
-from ctg_edge.settings import LinkSettings
 
 _FEWEST_BYTES = 8
 _LATEST_BYTES = 64

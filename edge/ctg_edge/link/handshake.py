@@ -3,10 +3,10 @@
 import math
 from enum import Enum, auto
 
+from ctg_edge.domain.trace import Second
 from ctg_edge.link.framing import frame
 from ctg_edge.link.messages import Fault, Identity, Message
 from ctg_edge.link.series50 import ASK_IDENTITY, ASK_SECOND, GO
-from ctg_edge.trace import Second
 
 IDENTITY_WAIT_S = 0.75
 GO_WAIT_S = 2.0

@@ -2,7 +2,7 @@
 
 import msgspec
 
-from ctg_edge.trace import Second
+from ctg_edge.domain.trace import Second
 
 SYNTHETIC_MODEL = "SYNTH"
 """The model name that the stand-in monitor gives while it plays a synthetic labour."""

@@ -9,6 +9,9 @@ from pathlib import Path
 
 import serial
 
+from ctg_edge.domain.settings import LinkSettings
+from ctg_edge.domain.state import LinkStatus
+from ctg_edge.domain.trace import Second
 from ctg_edge.errors import InputError
 from ctg_edge.link.capture import Capture
 from ctg_edge.link.device import Finder, open_port, rival
@@ -16,9 +19,6 @@ from ctg_edge.link.diagnosis import diagnose
 from ctg_edge.link.handshake import SILENCE_S, Handshake
 from ctg_edge.link.messages import Identity, Message
 from ctg_edge.link.protocols import CODECS, baud_of
-from ctg_edge.settings import LinkSettings
-from ctg_edge.state import LinkStatus
-from ctg_edge.trace import Second
 
 RETRY_S = 0.5
 DIAGNOSE_EVERY_S = 2.0

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import msgspec
 
+from ctg_edge.domain.settings import LinkSettings, Protocol
+from ctg_edge.domain.trace import Second
 from ctg_edge.errors import InputError
 from ctg_edge.link.device import Finder, open_port
 from ctg_edge.link.messages import Identity
 from ctg_edge.link.port import Link
 from ctg_edge.link.protocols import CODECS, baud_of
-from ctg_edge.settings import LinkSettings, Protocol
-from ctg_edge.trace import Second
 
 CANDIDATES = (
     LinkSettings(),

@@ -4,9 +4,9 @@ import typing
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ctg_edge.domain.settings import LinkSettings, Protocol
 from ctg_edge.link import coro115, series50
 from ctg_edge.link.messages import Message
-from ctg_edge.settings import LinkSettings, Protocol
 
 
 class Decoder(typing.Protocol):

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Callable
 
+from ctg_edge.domain.trace import Channel, Second, Source, TocoSource
 from ctg_edge.link.framing import Deframer, frame
 from ctg_edge.link.messages import (
     BloodPressure,
@@ -15,7 +16,6 @@ from ctg_edge.link.messages import (
     Temperature,
     printable,
 )
-from ctg_edge.trace import Channel, Second, Source, TocoSource
 
 ASK_IDENTITY = b"?I"
 ASK_SECOND = b"?C"

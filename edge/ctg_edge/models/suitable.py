@@ -3,9 +3,9 @@
 import numpy as np
 
 from ctg_edge.analysis.engine import Engine
-from ctg_edge.analysis.risk import Risk, flatten
+from ctg_edge.analysis.methods.risk import Risk, flatten
+from ctg_edge.domain.settings import AnalysisSettings
 from ctg_edge.models.loading import OnnxModel, load_models
-from ctg_edge.settings import AnalysisSettings
 
 
 def load_suitable_models(settings: AnalysisSettings) -> tuple[dict[str, OnnxModel], str]:

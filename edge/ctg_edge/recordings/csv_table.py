@@ -11,6 +11,7 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.cells import Numbers, bare, is_comment, is_nothing, starts_with_digit
 from ctg_edge.recordings.csv_layout import Layout, find_layout
 from ctg_edge.recordings.limits import MAX_HOURS, MIN_RATE_HZ, Unreadable, check_duration, check_rate
@@ -21,7 +22,6 @@ from ctg_edge.recordings.resampling import latest_samples
 from ctg_edge.recordings.stamps import Stamps
 from ctg_edge.recordings.text import count_rows, open_text
 from ctg_edge.recordings.timeline import NO_ROW, rows_at_4_hz, unit_in
-from ctg_edge.trace import SAMPLE_HZ
 
 MAX_ROWS = MAX_HOURS * 3600 * SAMPLE_HZ
 MAX_LINE_CHARACTERS = 20_000

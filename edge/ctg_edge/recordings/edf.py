@@ -7,12 +7,12 @@ from pathlib import Path
 import edfio
 import numpy as np
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.limits import Unreadable, check_duration, check_rate
 from ctg_edge.recordings.names import assign, role_of, scale_of, unread
 from ctg_edge.recordings.options import ReadOptions
 from ctg_edge.recordings.recording import CHANNELS, SYNTHETIC, Recording, Signal
 from ctg_edge.recordings.resampling import to_4_hz
-from ctg_edge.trace import SAMPLE_HZ
 
 _BLOCK_BYTES = 256
 _VERSION = b"0       "

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.limits import Unreadable, check_duration, check_size
 from ctg_edge.recordings.options import ReadOptions
 from ctg_edge.recordings.recording import RATE_STEP_BPM, TOCO_STEP, Recording
-from ctg_edge.trace import SAMPLE_HZ
 
 _START_BYTES = 4
 _RATES = {".fhr": ("fhr1", "fhr2"), ".fhrm": ("fhr1", "fhr2", "mhr")}

@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ctg_edge.domain.trace import SAMPLE_HZ, SILENT, Channel, Second
 from ctg_edge.recordings.limits import Unreadable
-from ctg_edge.trace import SAMPLE_HZ, SILENT, Channel, Second
 
 Signal = NDArray[np.float64]
 

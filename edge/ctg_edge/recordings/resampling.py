@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.limits import check_duration, check_rate
-from ctg_edge.trace import SAMPLE_HZ
 
 _ROUNDING = 1e-6
 

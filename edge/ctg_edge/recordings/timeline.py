@@ -5,13 +5,13 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.limits import MAX_RATE_HZ, MIN_RATE_HZ, Unreadable, check_duration
 from ctg_edge.recordings.names import plain
 from ctg_edge.recordings.options import TimeUnit
 from ctg_edge.recordings.recording import Signal
 from ctg_edge.recordings.resampling import latest_samples
 from ctg_edge.recordings.stamps import Stamps
-from ctg_edge.trace import SAMPLE_HZ
 
 NO_ROW = -1
 

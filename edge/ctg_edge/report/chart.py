@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ctg_edge.findings import Minute
+from ctg_edge.domain.findings import Minute
 from ctg_edge.recordings.recording import Signal
 from ctg_edge.report.pen import GRADE_COLOURS, Pen, width_of
 from ctg_edge.report.subject import Subject

@@ -17,7 +17,7 @@ from ctg_edge.report.pen import GREY, INK, RED, RULE, Pen, shortened
 from ctg_edge.report.strip import draw_sheet
 from ctg_edge.report.subject import Subject
 from ctg_edge.report.summary import draw_summary
-from ctg_edge.wording import PROTOTYPE, one_line
+from ctg_edge.words.entries import PROTOTYPE, one_line
 
 PAGE_SIZES = {"a4": landscape(A4), "letter": landscape(LETTER)}
 

@@ -4,10 +4,10 @@ from collections import Counter
 
 import numpy as np
 
+from ctg_edge.domain.alarm import Priority
 from ctg_edge.report.subject import Subject
-from ctg_edge.state import Priority
-from ctg_edge.summary import Fact
-from ctg_edge.wording import alarm_text, duration
+from ctg_edge.words.entries import alarm_text, duration
+from ctg_edge.words.summary import Fact
 
 _OUTCOMES = {"pH": "cord pH", "BDecf": "base deficit", "Apgar1": "Apgar at 1 min", "Apgar5": "Apgar at 5 min"}
 

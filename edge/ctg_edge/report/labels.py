@@ -2,11 +2,11 @@
 
 from reportlab.lib.units import mm
 
+from ctg_edge.domain.alarm import Alarm
 from ctg_edge.report.chart import Panel
 from ctg_edge.report.pen import ALARM_COLOURS, GREY, INK, NOTE, Pen, shortened, width_of
 from ctg_edge.report.subject import Subject
-from ctg_edge.state import Alarm
-from ctg_edge.wording import alarm_text
+from ctg_edge.words.entries import alarm_text
 
 _TEXT = 7
 _ALARM_ROW = 4.2 * mm

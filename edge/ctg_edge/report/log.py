@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from reportlab.lib.units import mm
 
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.state import Remark
 from ctg_edge.report.chart import Panel
 from ctg_edge.report.labels import alarm_label
 from ctg_edge.report.pen import ALARM_COLOURS, GREY, RULE, Pen, wrapped
 from ctg_edge.report.subject import Subject
-from ctg_edge.state import Alarm, Remark
-from ctg_edge.wording import duration
+from ctg_edge.words.entries import duration
 
 _TEXT = 8.5
 _LINE = 4.6 * mm

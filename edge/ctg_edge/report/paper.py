@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from reportlab.lib.units import cm
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.report.subject import Subject
-from ctg_edge.trace import SAMPLE_HZ
 
 WIDTH_CM = 25
 """Fits across both A4 and Letter."""

@@ -10,9 +10,9 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
+from ctg_edge.domain.alarm import Priority
 from ctg_edge.recordings.recording import Signal
-from ctg_edge.state import Priority
-from ctg_edge.wording import one_line
+from ctg_edge.words.entries import one_line
 
 INK = "#111111"
 GREY = "#555555"

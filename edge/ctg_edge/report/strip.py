@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from reportlab.lib.units import mm
 
-from ctg_edge.findings import Event
+from ctg_edge.domain.findings import Event
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.report.chart import Panel, draw_classes, shade_normal_band
 from ctg_edge.report.labels import draw_alarms, draw_remarks
 from ctg_edge.report.paper import TOCO_HEIGHT, TOCO_RANGE, Paper
 from ctg_edge.report.pen import GREY, INK, TRACE_COLOURS, Pen, width_of
 from ctg_edge.report.subject import Subject
-from ctg_edge.trace import SAMPLE_HZ
 
 _FINE = "#f1cfc4"
 _BOLD = "#dc9f8c"

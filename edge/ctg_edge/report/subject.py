@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ctg_edge.findings import Event, Minute
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.state import Remark
 from ctg_edge.recordings.recording import Recording
-from ctg_edge.state import Alarm, Remark
 from ctg_edge.store.reader import Reader, StoredCase
-from ctg_edge.wording import elapsed, local_time
+from ctg_edge.words.entries import elapsed, local_time
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 from reportlab.lib.units import mm
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.recording import Signal
 from ctg_edge.report import facts
 from ctg_edge.report.chart import NORMAL_BPM, Panel, draw_classes, shade_normal_band
 from ctg_edge.report.paper import TOCO_RANGE, Paper
 from ctg_edge.report.pen import ALARM_COLOURS, GREY, RULE, TRACE_COLOURS, Pen, shortened, width_of, wrapped
 from ctg_edge.report.subject import Subject
-from ctg_edge.summary import Fact, about_fetus
-from ctg_edge.trace import SAMPLE_HZ
+from ctg_edge.words.summary import Fact, about_fetus
 
 _TEXT = 9
 _LINE = 4.4 * mm

@@ -9,12 +9,14 @@ from itertools import dropwhile, islice
 import msgspec
 from msgspec.structs import replace
 
-from ctg_edge.alarms.condition import Condition
-from ctg_edge.findings import Event, Minute
+from ctg_edge.domain.alarm import Condition
+from ctg_edge.domain.commands import Command, SetLimits, SetTwins
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.follower import Recorder
+from ctg_edge.domain.settings import Settings
+from ctg_edge.domain.state import Case, Entry, Limits, Remark
+from ctg_edge.domain.trace import GAP, Second
 from ctg_edge.pipeline import Analyser, Pipeline
-from ctg_edge.settings import Settings
-from ctg_edge.state import Case, Command, Entry, Limits, Recorder, Remark, SetLimits, SetTwins
-from ctg_edge.trace import GAP, Second
 
 TAIL_S = 2 * 3600
 """Longer than anything that the engine remembers, so that a new engine given this much agrees with the old."""

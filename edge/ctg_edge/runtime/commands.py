@@ -2,19 +2,18 @@
 
 import msgspec
 
-from ctg_edge.runtime.case import OpenCase
-from ctg_edge.state import (
+from ctg_edge.domain.commands import (
     Acknowledge,
     Command,
-    Limits,
     Mark,
     PauseAudio,
-    Remark,
     ResumeAudio,
     SamePatient,
     SetLimits,
     SetTwins,
 )
+from ctg_edge.domain.state import Limits, Remark
+from ctg_edge.runtime.case import OpenCase
 
 
 def obey(case: OpenCase, command: Command) -> None:

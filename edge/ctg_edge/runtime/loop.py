@@ -8,24 +8,25 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from ctg_edge.alarms.condition import Condition
 from ctg_edge.analysis import ENGINE_VERSION
 from ctg_edge.annunciator.client import Annunciator
+from ctg_edge.domain.alarm import Condition
+from ctg_edge.domain.commands import Acknowledge, Command, NewPatient
+from ctg_edge.domain.settings import Settings
+from ctg_edge.domain.state import Case, LinkStatus, Remark
+from ctg_edge.domain.trace import GAP, Second
 from ctg_edge.errors import InputError
 from ctg_edge.link.messages import SYNTHETIC_MODEL, Fault, Identity, Message
 from ctg_edge.link.port import Link
 from ctg_edge.runtime import commands, remarks
 from ctg_edge.runtime.case import OpenCase, new_case
 from ctg_edge.runtime.clock import GapClock
-from ctg_edge.runtime.loader import EngineLoader
 from ctg_edge.runtime.resume import ABANDONED_S, resume_case
 from ctg_edge.runtime.snapshot import snapshot
 from ctg_edge.screen.server import Screen
 from ctg_edge.service_manager import notify
-from ctg_edge.settings import Settings
-from ctg_edge.state import Acknowledge, Case, Command, LinkStatus, NewPatient, Remark
+from ctg_edge.startup.loader import EngineLoader
 from ctg_edge.store.recorder import Store
-from ctg_edge.trace import GAP, Second
 
 log = logging.getLogger(__name__)
 

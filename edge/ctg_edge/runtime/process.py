@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from logging.handlers import QueueHandler, QueueListener
 from pathlib import Path
 
+from ctg_edge.domain.settings import Settings
 from ctg_edge.runtime.loop import Runtime
-from ctg_edge.settings import Settings
 
 SWITCH_INTERVAL_S = 0.0005
 """The longest that a busy thread, such as the screen's, keeps the loop waiting for the interpreter."""

@@ -3,10 +3,10 @@
 import msgspec
 
 from ctg_edge import __version__
+from ctg_edge.domain.settings import Settings
+from ctg_edge.domain.state import Remark
+from ctg_edge.domain.trace import Second
 from ctg_edge.link.messages import Fault, Identity, Marker, Message, Note
-from ctg_edge.settings import Settings
-from ctg_edge.state import Remark
-from ctg_edge.trace import Second
 
 
 def of_setup(t_s: int, settings: Settings) -> Remark:

@@ -4,13 +4,14 @@ import logging
 import time
 from collections.abc import Sequence
 
-from ctg_edge.alarms.channels import PATIENT_S
+from ctg_edge.alarms.raw import PATIENT_S
+from ctg_edge.domain.follower import Recorder
+from ctg_edge.domain.settings import Settings
+from ctg_edge.domain.state import Remark
+from ctg_edge.domain.trace import GAP, Second
 from ctg_edge.runtime import commands
 from ctg_edge.runtime.case import LONG_BREAK_S, TAIL_S, OpenCase
-from ctg_edge.settings import Settings
-from ctg_edge.state import Recorder, Remark
 from ctg_edge.store.recorder import Store
-from ctg_edge.trace import GAP, Second
 
 log = logging.getLogger(__name__)
 

@@ -2,10 +2,10 @@
 
 from msgspec.structs import replace
 
+from ctg_edge.domain.state import LinkStatus, Rates, State
+from ctg_edge.domain.trace import Samples, TocoSource
 from ctg_edge.runtime.case import OpenCase
-from ctg_edge.runtime.loader import EngineLoader
-from ctg_edge.state import LinkStatus, Rates, State
-from ctg_edge.trace import Samples, TocoSource
+from ctg_edge.startup.loader import EngineLoader
 
 
 def snapshot(case: OpenCase, link: LinkStatus, loader: EngineLoader, notices: tuple[str, ...]) -> State:

@@ -3,8 +3,8 @@
 import ipaddress
 from urllib.parse import urlsplit
 
+from ctg_edge.domain.settings import ScreenSettings
 from ctg_edge.errors import InputError
-from ctg_edge.settings import ScreenSettings
 
 
 def is_loopback(host: str | None) -> bool:

@@ -7,10 +7,11 @@ from collections import deque
 from itertools import islice
 from typing import NamedTuple
 
-from ctg_edge.findings import Event, Minute
-from ctg_edge.state import Alarm, Case, Entry, Remark, State
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.state import Case, Entry, Remark, State
+from ctg_edge.domain.trace import Second
 from ctg_edge.store.packing import Kind, to_json
-from ctg_edge.trace import Second
 
 TRACE_S = 12 * 3600
 ENTRY_BYTES = 512 * 1024

@@ -7,12 +7,12 @@ from typing import TypeVar
 import msgspec
 import numpy as np
 
+from ctg_edge.domain.state import Case
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.screen.archive import Archive
 from ctg_edge.screen.feed import KINDS, ROW, Feed, Line, encode, pack_second
-from ctg_edge.state import Case
 from ctg_edge.store.packing import Kind
 from ctg_edge.store.reader import Reader
-from ctg_edge.trace import SAMPLE_HZ
 
 CHANNELS = ("fhr1", "fhr2", "mhr", "toco")
 FLAGS = ("received", "movement")

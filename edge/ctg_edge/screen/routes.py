@@ -9,13 +9,13 @@ import msgspec
 from aiohttp import web
 
 from ctg_edge import __version__
+from ctg_edge.domain.commands import Command, Mark
+from ctg_edge.domain.settings import HighLimit, LowLimit, ScreenSettings
 from ctg_edge.screen.access import HEADERS, Role, admit, is_local
 from ctg_edge.screen.archive import Archive
 from ctg_edge.screen.feed import Feed, encode
 from ctg_edge.screen.live import SEND_TIMEOUT_S, Viewers
 from ctg_edge.screen.past import Past
-from ctg_edge.settings import HighLimit, LowLimit, ScreenSettings
-from ctg_edge.state import Command, Mark
 
 STATIC = Path(__file__).with_name("static")
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}

@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import dataclass
 from itertools import islice
 
-from ctg_edge.state import Case
+from ctg_edge.domain.state import Case
 from ctg_edge.store.packing import MAX_RUN_S, SECOND_BYTES, EntryRow
 
 MAX_BYTES = 32 * 10**6

@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ctg_edge.state import Case
+from ctg_edge.domain.state import Case
 from ctg_edge.store import schema, tables
 from ctg_edge.store.schema import CASE_STRIDE, Damaged, Refused
 

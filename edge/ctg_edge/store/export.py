@@ -8,14 +8,15 @@ from typing import BinaryIO
 import edfio
 import numpy as np
 
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.findings import Event
+from ctg_edge.domain.state import Remark
+from ctg_edge.domain.trace import GAP, SAMPLE_HZ
 from ctg_edge.errors import InputError
-from ctg_edge.findings import Event
 from ctg_edge.recordings.output import Filler
 from ctg_edge.recordings.recording import CHANNELS, SYNTHETIC, Recording
-from ctg_edge.state import Alarm, Remark
 from ctg_edge.store.reader import Reader, StoredCase
-from ctg_edge.trace import GAP, SAMPLE_HZ
-from ctg_edge.wording import describe, local_time, one_line
+from ctg_edge.words.entries import describe, local_time, one_line
 
 _CSV_BLOCK_S = 3600
 _QUARTERS = ("", ".25", ".5", ".75")

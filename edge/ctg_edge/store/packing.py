@@ -8,9 +8,10 @@ from typing import Any, Literal, NamedTuple
 import msgspec
 import numpy as np
 
-from ctg_edge.findings import Event, Minute, Reading
-from ctg_edge.state import Alarm, Entry, Remark
-from ctg_edge.trace import Channel, Second, Source, TocoSource
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.findings import Event, Minute, Reading
+from ctg_edge.domain.state import Entry, Remark
+from ctg_edge.domain.trace import Channel, Second, Source, TocoSource
 
 Kind = Literal["event", "minute", "alarm", "remark"]
 

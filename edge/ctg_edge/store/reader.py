@@ -10,14 +10,15 @@ from typing import Any, cast
 
 import numpy as np
 
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.state import Case, Entry, Remark
+from ctg_edge.domain.trace import SAMPLE_HZ, Second
 from ctg_edge.errors import InputError
-from ctg_edge.findings import Event, Minute
 from ctg_edge.recordings.recording import CHANNELS, Recording
-from ctg_edge.state import Alarm, Case, Entry, Remark
 from ctg_edge.store import packing, schema
 from ctg_edge.store.packing import KINDS, MAX_RUN_S, SECOND_BYTES, Kind
 from ctg_edge.store.schema import CASE_STRIDE, Damaged, Refused
-from ctg_edge.trace import SAMPLE_HZ, Second
 
 _UNDECODABLE = (ValueError, KeyError, TypeError, struct.error, zlib.error)
 _CASES = f"""

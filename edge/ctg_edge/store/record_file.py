@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from itertools import groupby
 from pathlib import Path
 
-from ctg_edge.state import Case
+from ctg_edge.domain.state import Case
 from ctg_edge.store import damage, retention, schema, tables
 from ctg_edge.store.backlog import Close, Item, Run
 from ctg_edge.store.packing import EntryRow

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import msgspec
 
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.findings import Minute
+from ctg_edge.domain.settings import StoreSettings
+from ctg_edge.domain.state import Case, Entry, Remark
+from ctg_edge.domain.trace import Second
 from ctg_edge.errors import InputError
-from ctg_edge.findings import Minute
-from ctg_edge.settings import StoreSettings
-from ctg_edge.state import Alarm, Case, Entry, Remark
 from ctg_edge.store import packing
 from ctg_edge.store.backlog import Backlog, Close
 from ctg_edge.store.reader import Reader
@@ -17,7 +19,6 @@ from ctg_edge.store.record_file import RecordFile
 from ctg_edge.store.schema import FILE_NAME, is_damage
 from ctg_edge.store.tables import boot_id
 from ctg_edge.store.writer import Writer
-from ctg_edge.trace import Second
 
 NOTICE_S = 300
 """Seconds of trace for which a fault that has mended itself stays a problem, so that someone learns of it."""

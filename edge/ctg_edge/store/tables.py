@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
-from ctg_edge.state import Case
+from ctg_edge.domain.state import Case
 from ctg_edge.store.backlog import Run
 from ctg_edge.store.packing import SECOND_BYTES, EntryRow
 from ctg_edge.store.schema import CASE_STRIDE

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
+from ctg_edge.domain.settings import AnalysisSettings, Settings
 from ctg_edge.offline import analyze
-from ctg_edge.settings import AnalysisSettings, Settings
 from ctg_training.cli import main
 from tests.traces import recording
 from tests.training.cohorts import rate_of, write_wfdb

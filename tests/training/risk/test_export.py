@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ctg_edge.analysis.risk import Risk
+from ctg_edge.analysis.methods.risk import Risk
 from ctg_edge.errors import InputError
 from ctg_edge.models.loading import load_model
 from ctg_training.risk import export

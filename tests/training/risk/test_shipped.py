@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from ctg_edge.analysis import ENGINE_VERSION, epoch
+from ctg_edge.domain.settings import AnalysisSettings, Settings
 from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.models.loading import OnnxModel, load_model
 from ctg_edge.models.manifest import SHIPPED
 from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.offline import analyze
 from ctg_edge.recordings import Recording, read_recording
-from ctg_edge.settings import AnalysisSettings, Settings
 from ctg_training.replay import replay
 from ctg_training.risk.designs import COMPACT, EVERY
 from ctg_training.risk.fingerprint import drifted, fingerprint

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from ctg_edge import kernel_cache
+from ctg_edge.domain.settings import AnalysisSettings, Settings
 from ctg_edge.offline import analyze
 from ctg_edge.recordings import read_recording
-from ctg_edge.settings import AnalysisSettings, Settings
+from ctg_edge.startup import kernel_cache
 from ctg_training.cli import main
 from ctg_training.cli.study import STUDIES
 from ctg_training.cohort import Birth

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ctg_edge import kernel_cache
 from ctg_edge.cli import dispatch
+from ctg_edge.startup import kernel_cache
 
 COMMANDS = {
     "fetch": "download the public recordings",

@@ -5,11 +5,11 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ctg_edge import kernel_cache
 from ctg_edge.dsp.tracking import FEATURES
 from ctg_edge.errors import InputError
 from ctg_edge.models.loading import load_model
 from ctg_edge.models.manifest import SHIPPED, save_model
+from ctg_edge.startup import kernel_cache
 from ctg_training.data import data_folder
 from ctg_training.false_signal import network, scoring
 from ctg_training.false_signal.excerpts import read_excerpts

@@ -7,12 +7,12 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ctg_edge import kernel_cache
-from ctg_edge.analysis.detector import FEATURES
+from ctg_edge.analysis.patterns.detector import FEATURES
 from ctg_edge.errors import InputError
 from ctg_edge.models.loading import load_model, load_models
 from ctg_edge.models.manifest import SHIPPED, save_model
 from ctg_edge.recordings import read_recording
+from ctg_edge.startup import kernel_cache
 from ctg_training.data import data_folder
 from ctg_training.patterns import learning
 from ctg_training.patterns.plotting import plot

@@ -8,9 +8,9 @@ halving, and other textures. No figure is measured on them.
 import numpy as np
 from scipy.signal import lfilter
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings import Recording
 from ctg_edge.recordings.recording import Signal
-from ctg_edge.trace import SAMPLE_HZ
 from ctg_training.false_signal.excerpts import FALSE, TRUE, UNLABELLED, Excerpt
 
 DURATION_S = 2400

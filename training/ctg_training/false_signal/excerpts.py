@@ -10,9 +10,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import Recording, read_recording
-from ctg_edge.trace import SAMPLE_HZ
 
 UNLABELLED, TRUE, FALSE = -1, 0, 1
 _KINDS = {"true": TRUE, "false": FALSE}

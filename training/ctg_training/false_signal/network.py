@@ -10,10 +10,10 @@ from onnx import TensorProto, helper, numpy_helper
 from scipy.linalg import block_diag
 from sklearn.neural_network import MLPClassifier
 
-from ctg_edge.analysis.false_signal import Tracker
+from ctg_edge.analysis.signal.false_signal import Tracker
+from ctg_edge.domain.trace import SAMPLE_HZ, mean_rate
 from ctg_edge.dsp.tracking import FEATURES, JUMP_BPM
 from ctg_edge.recordings.recording import RATE_STEP_BPM, Signal
-from ctg_edge.trace import SAMPLE_HZ, mean_rate
 from ctg_training.false_signal.drawn import draw
 from ctg_training.false_signal.excerpts import FALSE, UNLABELLED, Excerpt
 

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctg_edge.analysis import ENGINE_VERSION
-from ctg_edge.analysis.channels import Channels
 from ctg_edge.analysis.contracts import Models
-from ctg_edge.analysis.safeguard import LOW_BPM
+from ctg_edge.analysis.signal.channels import Channels
+from ctg_edge.analysis.signal.safeguard import LOW_BPM
+from ctg_edge.domain.findings import Event
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.tracking import FEATURES
-from ctg_edge.findings import Event
 from ctg_edge.models.loading import OnnxModel
 from ctg_edge.models.manifest import Manifest
 from ctg_edge.recordings import Recording, read_recording
-from ctg_edge.trace import SAMPLE_HZ
 from ctg_training.false_signal import network
 from ctg_training.false_signal.excerpts import FALSE, TRUE, Excerpt, assign_folds, read_stretches, span
 

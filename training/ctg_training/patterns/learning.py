@@ -13,8 +13,8 @@ from sklearn.preprocessing import StandardScaler
 
 from ctg_edge.analysis import ENGINE_VERSION
 from ctg_edge.analysis.contracts import Model
-from ctg_edge.analysis.detector import FEATURES, Run
-from ctg_edge.analysis.patterns import WAIT_S, Patterns
+from ctg_edge.analysis.patterns.detector import FEATURES, Run
+from ctg_edge.analysis.patterns.morphology import WAIT_S, Patterns
 from ctg_edge.dsp.jit import Floats32
 from ctg_edge.models.loading import OnnxModel
 from ctg_edge.models.manifest import Manifest

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ctg_edge.analysis.contracts import Models
-from ctg_edge.analysis.guideline import classify
-from ctg_edge.analysis.patterns import REVISE_S, Patterns
+from ctg_edge.analysis.guidelines.classes import classify
+from ctg_edge.analysis.patterns.morphology import REVISE_S, Patterns
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings import Recording
-from ctg_edge.trace import SAMPLE_HZ
 from ctg_training.patterns.replay import feed_of, replay
 from ctg_training.patterns.scoring import Span
 

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from ctg_edge.analysis.channels import Channels
-from ctg_edge.analysis.cleaning import Cleaner
-from ctg_edge.analysis.contractions import Contractions
 from ctg_edge.analysis.contracts import Model, Models
 from ctg_edge.analysis.history import History, Uterus
-from ctg_edge.analysis.patterns import Patterns
-from ctg_edge.findings import Event, Findings
+from ctg_edge.analysis.patterns.contractions import Contractions
+from ctg_edge.analysis.patterns.morphology import Patterns
+from ctg_edge.analysis.signal.channels import Channels
+from ctg_edge.analysis.signal.cleaning import Cleaner
+from ctg_edge.domain.findings import Event, Findings
+from ctg_edge.domain.trace import Samples
 from ctg_edge.recordings import Recording
-from ctg_edge.trace import Samples
 
 Feed = list[tuple[Samples, Samples]]
 """For each second, the first fetus's rates and the toco."""

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ctg_edge.domain.findings import Event
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.errors import InputError
-from ctg_edge.findings import Event
 from ctg_edge.recordings import Recording, read_recording
-from ctg_edge.trace import SAMPLE_HZ
 
 KINDS = ("deceleration", "acceleration")
 LABELS = "expert_events.csv"

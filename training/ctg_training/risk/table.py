@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ctg_edge.analysis.risk import MOST_MISSING, scorable, sustained
+from ctg_edge.analysis.methods.risk import MOST_MISSING, scorable, sustained
 from ctg_edge.errors import InputError
 from ctg_training.cohort import Cohort
 from ctg_training.replay import Replay

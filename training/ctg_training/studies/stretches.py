@@ -9,7 +9,7 @@ import joblib
 import numpy as np
 
 from ctg_edge.analysis.contracts import Models
-from ctg_edge.findings import Reading
+from ctg_edge.domain.findings import Reading
 from ctg_edge.models.loading import load_model
 from ctg_edge.recordings import ReadOptions, read_recording
 from ctg_training.cohort import Birth, Cohort
@@ -44,10 +44,10 @@ def _read_stretch(path: Path, options: ReadOptions, end_s: int | None) -> Stretc
     if end_s is None:
         return None
     # Imported late: Numba must first be pointed at its cache.
-    from ctg_edge.analysis.channels import Channels
-    from ctg_edge.analysis.cleaning import Cleaner
     from ctg_edge.analysis.history import History, Uterus
-    from ctg_edge.analysis.time_frequency import DISTRIBUTIONS, TimeFrequency
+    from ctg_edge.analysis.methods.time_frequency import DISTRIBUTIONS, TimeFrequency
+    from ctg_edge.analysis.signal.channels import Channels
+    from ctg_edge.analysis.signal.cleaning import Cleaner
 
     channels, history = Channels("single", _models()), History(1, Uterus())
     cleaner = Cleaner(history)

@@ -1,0 +1,1 @@
+"""The five papers' analyses, and the risk."""

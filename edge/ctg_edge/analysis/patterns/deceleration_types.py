@@ -1,0 +1,57 @@
+"""Types a deceleration by its form and by its timing against its contraction."""
+
+from collections.abc import Sequence
+
+from ctg_edge.analysis.patterns.detector import Run
+from ctg_edge.domain.findings import DecelerationType, Event
+
+PROLONGED_S = 180
+GRADUAL_S = 12
+"""From 20% of the depth to 80%. A smooth fall that takes the guidelines' 30 s from onset to nadir takes this."""
+FLANK_CREDIT_S = 4
+SLOW_S = 20
+"""Both flanks must take this for a deceleration to be late by its form alone, where there is no toco."""
+SLOW_RECOVERY_S = 30
+LAG_S = 15
+"""A nadir that is no further than this from the contraction's peak is in step with it."""
+LATE_START_S = 20
+EARLY_DEPTH_BPM = 35.0
+LEAD_S, FOLLOW_S = 45, 90
+"""How far a nadir may come before, or after, the peak of the contraction that it belongs to."""
+USUAL_LAG_S = 25
+TOCO_WORKS_S = 300
+
+
+def contraction_of(nadir_s: float, contractions: Sequence[Event]) -> Event | None:
+    """The contraction that a deceleration belongs to, if any. `contractions` are oldest first."""
+    best, least = None, float(FOLLOW_S)
+    for contraction in reversed(contractions):
+        lag_s = nadir_s - (contraction.peak_s or 0.0)
+        if lag_s > FOLLOW_S:
+            break
+        if lag_s >= -LEAD_S and abs(lag_s - USUAL_LAG_S) < least:
+            best, least = contraction, abs(lag_s - USUAL_LAG_S)
+    return best
+
+
+def type_of(run: Run, contractions: Sequence[Event], earlier: Event | None) -> DecelerationType:
+    """`earlier` is the deceleration before it. Variable, the commonest type, also stands for one hard to tell."""
+    length_s = run.end_s - run.start_s
+    if run.seen_s < length_s / 2 and run.seen_s <= PROLONGED_S:
+        return "variable"
+    if length_s > PROLONGED_S:
+        return "prolonged"
+    contraction = contraction_of(run.peak_s, contractions)
+    if contraction is None:
+        toco_works = any(abs(other.end_s - run.peak_s) < TOCO_WORKS_S for other in contractions)
+        return "late" if not toco_works and min(run.onset_s, run.recovery_s) >= SLOW_S else "variable"
+    if earlier and earlier.type == "variable" and contraction_of(earlier.peak_s or 0.0, contractions) is contraction:
+        return "variable"  # its second lobe
+    lag_s, delay_s = run.peak_s - (contraction.peak_s or 0.0), run.start_s - contraction.start_s
+    # Variability can steepen one flank, so a near miss is made up for by the other.
+    gradual = run.onset_s + min(FLANK_CREDIT_S, max(0, run.recovery_s - GRADUAL_S)) >= GRADUAL_S
+    if lag_s <= LAG_S:
+        in_step = lag_s >= -LAG_S and gradual
+        return "early" if in_step and run.height_bpm <= EARLY_DEPTH_BPM else "variable"
+    u_shaped = gradual or (run.recovery_s >= SLOW_RECOVERY_S and delay_s > LATE_START_S)
+    return "late" if u_shaped and delay_s > 0 and run.end_s > contraction.end_s - LAG_S else "variable"

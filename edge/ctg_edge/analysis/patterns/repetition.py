@@ -1,0 +1,87 @@
+"""Whether decelerations come with most contractions, and for how long they have."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ctg_edge.analysis.history import History
+from ctg_edge.analysis.patterns.deceleration_types import FOLLOW_S, contraction_of
+from ctg_edge.analysis.patterns.spells import LONGEST_S
+from ctg_edge.domain.findings import Event
+from ctg_edge.domain.trace import SAMPLE_HZ
+
+WINDOW_S = 20 * 60
+LEAST_DECELERATIONS = 3
+SEEN_S = 60
+"""A contraction counts if the fetal rate is known for half of this time after its peak."""
+USUAL_CONTRACTIONS = 7
+"""In WINDOW_S: assumed when the toco shows fewer than LEAST_DECELERATIONS."""
+SETTLE_S = 20
+"""The type of a deceleration is not to be trusted until it has been over for this long."""
+PAUSE_S = 180
+"""A series counts as going on for this long after its latest deceleration."""
+
+
+class Pairing(NamedTuple):
+    """The last WINDOW_S."""
+
+    contractions: int
+    """Those during which the fetal rate was seen, with one for each deceleration that the toco does not explain."""
+    decelerations: list[tuple[Event, set[float]]]
+    """Each with the peaks of the contractions that it came with."""
+
+    def share(self, counts: Callable[[Event], bool]) -> float:
+        """Of contractions that came with a deceleration that `counts`."""
+        peaks = {peak_s for event, peaks in self.decelerations if counts(event) for peak_s in peaks}
+        return len(peaks) / self.contractions if self.contractions else 0.0
+
+    def series(self, counts: Callable[[Event], bool], at_least_half: bool = False) -> list[Event]:
+        """The decelerations that count, if they came with over half of the contractions, or with at least half."""
+        events = [event for event, _ in self.decelerations if counts(event)]
+        if len(events) < LEAST_DECELERATIONS:
+            return []
+        share = self.share(counts)
+        return events if share > 0.5 or (at_least_half and share == 0.5) else []
+
+
+def pair(history: History) -> Pairing:
+    since_s = history.t_s - WINDOW_S
+    contractions = [event for event in history.uterus.contractions if event.end_s > since_s - FOLLOW_S]
+    peaks = [event.peak_s or 0.0 for event in contractions]
+    state = history.state.last((WINDOW_S + FOLLOW_S) * SAMPLE_HZ)[::SAMPLE_HZ]
+    seen = set()
+    for peak_s in peaks:
+        # One whose deceleration may be yet to come says nothing so far.
+        if since_s < peak_s < history.t_s - FOLLOW_S:
+            at = int(peak_s - since_s) + FOLLOW_S
+            if np.count_nonzero(state[at : at + SEEN_S]) >= SEEN_S / 2:
+                seen.add(peak_s)
+    decelerations = []
+    for event in history.events:
+        typed = event.type == "prolonged" or (event.type and event.end_s < history.t_s - SETTLE_S)
+        if typed and (nadir_s := event.peak_s or 0.0) > since_s:
+            contraction = contraction_of(nadir_s, contractions)
+            own = {contraction.peak_s or 0.0} if contraction else set()
+            if event.type == "prolonged":
+                own |= {peak_s for peak_s in peaks if event.start_s < peak_s < event.end_s}
+            decelerations.append((event, own or {nadir_s}))
+            seen |= decelerations[-1][1]
+    return Pairing(max(len(seen), USUAL_CONTRACTIONS if len(peaks) < LEAST_DECELERATIONS else 0), decelerations)
+
+
+class Series:
+    """Times a run of repetitive decelerations, from the first of them to the latest."""
+
+    def __init__(self, counts: Callable[[Event], bool]) -> None:
+        self._counts = counts
+        self._since_s: float | None = None
+
+    def update(self, pairing: Pairing, t_s: int) -> int:
+        events = pairing.series(self._counts)
+        if not events:
+            self._since_s = None
+            return 0
+        if self._since_s is None:
+            self._since_s = events[0].start_s
+        return min(LONGEST_S, int(min(t_s, events[-1].end_s + PAUSE_S) - self._since_s))

@@ -1,0 +1,1 @@
+"""Which channel is whose, which samples are false, and the cleaning of what is left."""

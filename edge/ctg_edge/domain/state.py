@@ -1,0 +1,88 @@
+"""What the runtime tells the screen and the store."""
+
+from typing import Any, Literal
+
+import msgspec
+
+from ctg_edge.domain.alarm import Alarm, Priority
+from ctg_edge.domain.findings import Event, Minute
+
+
+class Remark(msgspec.Struct, frozen=True):
+    """Something said or done at a moment. `text` may come from outside, so it is only ever shown as text."""
+
+    t_s: int
+    kind: Literal["marker", "note", "maternal", "monitor", "action", "setup"]
+    """A marker button, a note, maternal vital signs, the monitor's identity or fault, a user's command,
+    or the settings and versions in force."""
+    text: str
+    data: dict[str, Any] = {}
+
+
+Entry = Event | Minute | Alarm | Remark
+"""A line of a case's record. An `Alarm` is written again, whole, each time it changes."""
+
+
+class Case(msgspec.Struct, frozen=True):
+    """One patient's recording."""
+
+    id: str
+    """Unique, and safe in a file name."""
+    started_unix: float
+    """Wall time of the first second: a label, never a timer."""
+    synthetic: bool = False
+
+
+class Limits(msgspec.Struct, frozen=True):
+    low_bpm: int
+    high_bpm: int
+
+
+class Rates(msgspec.Struct, frozen=True):
+    """The numbers to display now."""
+
+    fhr1: float | None = None
+    fhr2: float | None = None
+    mhr: float | None = None
+    toco: float | None = None
+
+
+class LinkStatus(msgspec.Struct, frozen=True):
+    frames: int = 0
+    """Good frames of any type since start-up."""
+    rejected: int = 0
+    problem: str | None = None
+    """Why nothing arrives, as far as the link can tell: no such port, port in use, likely wrong baud rate."""
+    monitor: str | None = None
+    """The monitor's model and serial number, once it has given them."""
+
+
+class State(msgspec.Struct, frozen=True):
+    """The body of `GET /api/state`. It is published after every second and every command, and at least once
+    a second even while trace time stands still."""
+
+    t_s: int = 0
+    alarms: tuple[Alarm, ...] = ()
+    """Active or latched, the most urgent first."""
+    minutes: tuple[Minute, ...] = ()
+    link: LinkStatus = LinkStatus()
+    case: Case | None = None
+    """None until the first second of data."""
+    rates: Rates = Rates()
+    receiving: bool = False
+    """The latest second came from the monitor."""
+    standby: bool = True
+    """No fetal rate has been seen in this case yet."""
+    false_signal: tuple[bool, bool] = (False, False)
+    twins: bool = False
+    provisional: tuple[Event, ...] = ()
+    audible: Priority | None = None
+    audio_pause_s: int = 0
+    """Seconds left of an audio pause."""
+    limits: Limits = Limits(110, 160)
+    analysis: Literal["starting", "running", "unavailable"] = "starting"
+    risk_threshold: float | None = None
+    ask_same_patient: bool = False
+    """After a long break: the screen asks, and sends `SamePatient` or `NewPatient`."""
+    notices: tuple[str, ...] = ()
+    """Standing facts that are not alarms, such as "No sound card"."""

@@ -1,0 +1,1 @@
+"""Gets the engine ready: the cache of compiled kernels, the warm-up and the loading."""
