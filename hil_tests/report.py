@@ -8,7 +8,7 @@ from html import escape
 from importlib.metadata import version
 
 from ctg_edge import __version__
-from ctg_edge.alarms.table import RULES
+from ctg_edge.words.alarms import ALARM_WORDS
 from hil_tests.judge import Outcome
 from hil_tests.scenario import HAZARDS, HERE
 from hil_tests.strip import strip_svg
@@ -44,8 +44,12 @@ def report_html(outcomes: Sequence[Outcome], versions: Mapping[str, str]) -> str
     bad = [each for each in outcomes if each.verdict in ("failed", "error")]
     skipped = [each for each in outcomes if each.skipped]
     alarms = (
-        (name, escape(rule.text), covering(lambda each, name=name: any(e.alarm == name for e in each.scenario.expect)))
-        for name, rule in RULES.items()
+        (
+            name,
+            escape(wording.text),
+            covering(lambda each, name=name: any(e.alarm == name for e in each.scenario.expect)),
+        )
+        for name, wording in ALARM_WORDS.items()
     )
     hazards = (
         (escape(text), covering(lambda each, name=name: name in each.scenario.hazards))

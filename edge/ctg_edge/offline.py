@@ -12,12 +12,13 @@ from ctg_edge.domain.state import Entry
 from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.recordings import Recording
+from ctg_edge.words.languages import translator
 
 
 def replay(recording: Recording, settings: Settings, models: Models, refused: str = "") -> Iterator[Entry]:
     """Each entry, in the order that the device would have recorded it."""
     engine = Engine(settings.analysis, models)
-    pipeline = Pipeline(settings, engine)
+    pipeline = Pipeline(settings, engine, translate=translator(settings.screen.language))
     faults = [Condition("model_unavailable", detail=refused)] if refused else []
     for second in recording.seconds():
         yield from pipeline.step(second, faults)

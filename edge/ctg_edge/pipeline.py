@@ -12,6 +12,7 @@ from ctg_edge.domain.findings import Assessment, Event, Minute
 from ctg_edge.domain.settings import Settings
 from ctg_edge.domain.state import Entry, Limits
 from ctg_edge.domain.trace import Second
+from ctg_edge.words import Translate, in_english
 
 
 class Analyser(Protocol):
@@ -32,13 +33,15 @@ class Analyser(Protocol):
 
 
 class Pipeline:
-    def __init__(self, settings: Settings, engine: Analyser | None = None, start_s: int = 0) -> None:
+    def __init__(
+        self, settings: Settings, engine: Analyser | None = None, start_s: int = 0, translate: Translate = in_english
+    ) -> None:
         delays_s = {name: rule.delay_s for name, rule in RULES.items()} | settings.alarms.delays_s
         self.t_s = start_s
         self.engine = engine
         self.assessment = Assessment(twins=settings.analysis.fetuses == "twins")
         self.channels = ChannelWatch(Limits(settings.alarms.low_bpm, settings.alarms.high_bpm), delays_s)
-        self.alarms = Lifecycle(delays_s, settings.alarms.audio_pause_s, start_s)
+        self.alarms = Lifecycle(delays_s, settings.alarms.audio_pause_s, start_s, translate)
 
     def step(self, second: Second, faults: Sequence[Condition] = ()) -> list[Entry]:
         """Assess, detect, decide. `faults` are the box's own. Returns what is new for the record."""

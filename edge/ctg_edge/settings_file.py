@@ -1,6 +1,7 @@
 """Reads the settings from TOML, as any editor saves it."""
 
 import codecs
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -11,6 +12,7 @@ import msgspec
 from ctg_edge.alarms.table import RULES
 from ctg_edge.domain.settings import Settings
 from ctg_edge.errors import InputError
+from ctg_edge.words.languages import LANGUAGES
 
 MAX_BYTES = 64 * 1024
 
@@ -31,6 +33,9 @@ def load_settings(path: Path | None) -> Settings:
         elif cause.startswith("Invalid enum value"):
             cause = f"must be one of {', '.join(_choices(key))}"
         raise locate(path, key, cause.replace("`", "")) from error
+    for key, value, table in (("screen.language", settings.screen.language, LANGUAGES),):
+        if value not in table:
+            raise locate(path, key, f"must be one of {', '.join(map(json.dumps, table))}")
     for name, delay_s in settings.alarms.delays_s.items():
         bounds = RULES[name].delay_bounds_s if name in RULES else None
         if bounds is None:

@@ -3,8 +3,9 @@
 import pytest
 
 from ctg_edge.alarms.lifecycle import Lifecycle
-from ctg_edge.alarms.table import CONFIRM_TEXT, RULES
+from ctg_edge.alarms.table import RULES
 from ctg_edge.domain.alarm import Condition
+from ctg_edge.words.alarms import MAY_BE_MATERNAL
 
 BRADYCARDIA = RULES["bradycardia"]
 MEDIUM_FALL = Condition("bradycardia", 1, BRADYCARDIA.delay_s)
@@ -121,7 +122,7 @@ def test_the_words_change_when_the_rate_turns_out_to_look_maternal():
     alarms = lifecycle()
     hold(alarms, 1, MEDIUM_FALL)
     (changed,) = hold(alarms, 5, MEDIUM_FALL._replace(may_be_maternal=True))
-    assert (changed.start_s, changed.text) == (1, CONFIRM_TEXT)
+    assert (changed.start_s, changed.text) == (1, MAY_BE_MATERNAL.text)
 
 
 def test_restoring_brings_back_the_latched_and_the_active_only():

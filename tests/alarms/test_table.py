@@ -3,7 +3,8 @@ from pathlib import Path
 
 import ctg_edge
 from ctg_edge.alarms.reference import reference_page
-from ctg_edge.alarms.table import CONFIRM_TEXT, RULES
+from ctg_edge.alarms.table import RULES
+from ctg_edge.words.alarms import ALARM_WORDS, MAY_BE_MATERNAL
 
 BANNER_CHARACTERS = 48
 
@@ -17,13 +18,13 @@ def test_the_code_names_every_alarm_and_no_other():
 def test_every_row_is_whole():
     causes = {rule.cause for rule in RULES.values()}
     for rule in RULES.values():
-        assert 0 < len(rule.text) <= BANNER_CHARACTERS, rule.id
-        assert rule.check.endswith(".") and rule.when.endswith("."), rule.id
+        assert 0 < len(ALARM_WORDS[rule.id].text) <= BANNER_CHARACTERS, rule.id
+        assert ALARM_WORDS[rule.id].check.endswith(".") and rule.when.endswith("."), rule.id
         assert set(rule.yields_to) <= causes, rule.id
         assert rule.rises_to is None or rule.rises_to.rank > rule.priority.rank, rule.id
         low_s, high_s = rule.delay_bounds_s or (rule.delay_s, rule.delay_s)
         assert low_s <= rule.delay_s <= high_s <= (rule.rise_s or high_s), rule.id
-    assert len(CONFIRM_TEXT) <= BANNER_CHARACTERS
+    assert len(MAY_BE_MATERNAL.text) <= BANNER_CHARACTERS
 
 
 def test_a_rule_comes_after_those_it_yields_to():

@@ -5,13 +5,13 @@ from itertools import pairwise
 import pytest
 from playwright.sync_api import expect
 
-from ctg_edge.alarms.table import RULES
 from ctg_edge.analysis.methods import impulse_response
 from ctg_edge.domain.alarm import Alarm, Priority
 from ctg_edge.domain.commands import Acknowledge, SamePatient
 from ctg_edge.domain.findings import Event, Minute
 from ctg_edge.domain.state import Rates
 from ctg_edge.screen.routes import STATIC
+from ctg_edge.words.alarms import ALARM_WORDS
 from tests.screen.client import until
 from tests.screen.sight import BLANK, ink, writing
 from tests.screen.stage import steady
@@ -146,12 +146,12 @@ def test_further_alarms_are_within_reach_and_stay_text(page, stage):
 def test_every_alarm_fits_the_banner_at_its_most_crowded(page, stage, size):
     page.set_viewport_size(size)
     watch(page, stage)
-    for rule in RULES.values():
-        worst = alarm("medium", rule.text, 2, rule.check, acknowledged_s=210)
+    for wording in ALARM_WORDS.values():
+        worst = alarm("medium", wording.text, 2, wording.check, acknowledged_s=210)
         stage.show(twins=True, alarms=(worst, alarm("low")))
-        expect(page.locator("#banner-text")).to_have_text(f"Twin 2: {rule.text}")
+        expect(page.locator("#banner-text")).to_have_text(f"Twin 2: {wording.text}")
         room, last = (page.locator(part).bounding_box() for part in ("#banner", "#banner-check"))
-        assert last["y"] + last["height"] <= room["height"], rule.id
+        assert last["y"] + last["height"] <= room["height"], wording.text
 
 
 def test_the_keys_suit_a_finger_on_the_small_screen(page, stage):

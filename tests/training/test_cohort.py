@@ -107,7 +107,7 @@ def test_the_cache_goes_by_content_and_survives_damage(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "changed", ["dsp/prsa.py", "analysis/methods/epoch.py", "alarms/table.py", "models/patterns.json"]
+    "changed", ["dsp/prsa.py", "analysis/methods/epoch.py", "alarms/table/rule.py", "models/patterns.json"]
 )
 def test_a_change_to_the_engine_leaves_the_cache_behind(tmp_path, monkeypatch, changed):
     before = replay.engine_digest()

@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ctg_edge.alarms.table import CONFIRM_CHECK, CONFIRM_TEXT, RULES, Rule
+from ctg_edge.alarms.table import RULES
+from ctg_edge.alarms.table.rule import Rule
 from ctg_edge.domain.alarm import Alarm, Condition, Priority
+from ctg_edge.words import Translate, in_english
+from ctg_edge.words.alarms import word_alarm
 
 _ORDER = {name: place for place, name in enumerate(RULES)}
 
@@ -34,21 +37,16 @@ class _Open:
     gravest: int
 
 
-def _words(rule: Rule, condition: Condition) -> tuple[str, str]:
-    if condition.may_be_maternal:
-        return CONFIRM_TEXT, CONFIRM_CHECK
-    return rule.text, f"{rule.check} ({condition.detail.rstrip('.')})" if condition.detail else rule.check
-
-
 class Lifecycle:
     """Every method that can change an alarm returns the alarms that it changed, for the record."""
 
-    def __init__(self, delays_s: dict[str, int], pause_s: int, t_s: int = 0) -> None:
+    def __init__(self, delays_s: dict[str, int], pause_s: int, t_s: int = 0, translate: Translate = in_english) -> None:
         self.t_s = t_s
         self.shown: tuple[Alarm, ...] = ()
         """Active or latched, the most urgent first."""
         self._delays_s = delays_s
         self._pause_s = pause_s
+        self._translate = translate
         self._paused_until_s = 0
         self._open: dict[_Cause, _Open] = {}
         self._latched: dict[_Cause, Alarm] = {}
@@ -144,7 +142,7 @@ class Lifecycle:
             return
         if priority is Priority.HIGH:
             self._latched.pop(cause, None)  # The new alarm carries the latch on.
-        text, check = _words(rule, condition)
+        text, check = word_alarm(rule.id, condition, self._translate)
         alarm = Alarm(rule.id, rule.kind, priority, condition.fetus, self.t_s, text=text, check=check)
         self._open[cause] = _Open(alarm, self.t_s, gravest)
         self.resume_audio()
@@ -161,7 +159,7 @@ class Lifecycle:
     def _sustain(self, entry: _Open, due: _Due, changed: list[Alarm]) -> None:
         alarm, rule = entry.alarm, RULES[entry.alarm.id]
         if due.condition.may_be_maternal or due.condition.detail:
-            text, check = _words(rule, due.condition)
+            text, check = word_alarm(rule.id, due.condition, self._translate)
             alarm = replace(alarm, text=text, check=check)
         if due.gravest < entry.gravest:
             # What was silenced was not this: a rate that was only low has fallen under 80, say.

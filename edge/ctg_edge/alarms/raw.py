@@ -8,9 +8,9 @@ from ctg_edge.alarms.timers import LimitTimer, MostlyTimer
 from ctg_edge.domain.alarm import Condition
 from ctg_edge.domain.findings import Assessment
 from ctg_edge.domain.state import Limits
+from ctg_edge.domain.thresholds import BRADYCARDIA_BPM
 from ctg_edge.domain.trace import Channel, Second, Source, mean_rate
 
-BRADYCARDIA_BPM = 80
 TACHYCARDIA_RECOVERY_S = 120
 """Longer than most decelerations, which would otherwise hide a tachycardia."""
 SAME_HEART_BPM = 5

@@ -1,11 +1,13 @@
 """Writes the reference page from the table: `make docs`."""
 
-from ctg_edge.alarms.table import CONFIRM_TEXT, RULES, Rule
+from ctg_edge.alarms.table import RULES
+from ctg_edge.alarms.table.rule import Rule
+from ctg_edge.words.alarms import ALARM_WORDS, MAY_BE_MATERNAL
 
 _OPENING = """\
 # Alarms
 
-<!-- Generated from edge/ctg_edge/alarms/table.py by `make docs`. -->
+<!-- Generated from edge/ctg_edge/alarms/table/ by `make docs`. -->
 
 The priorities and their life cycle follow the conventions of IEC 60601-1-8; no conformity is claimed. A site must have
 a clinician check every limit and delay. [Alarm behaviour](alarm-behaviour.md) gives the life cycle, the timing rules
@@ -40,8 +42,8 @@ def reference_page() -> str:
                 for r in rules
             ],
         )
-        lines += _table(("Id", "Text", "What to check"), [(f"`{r.id}`", r.text, r.check) for r in rules])
-    lines.append(f'While a low rate looks like the mother\'s, its alarm reads "{CONFIRM_TEXT}".')
+        lines += _table(("Id", "Text", "What to check"), [(f"`{r.id}`", *ALARM_WORDS[r.id]) for r in rules])
+    lines.append(f'While a low rate looks like the mother\'s, its alarm reads "{MAY_BE_MATERNAL.text}".')
     return "\n".join(lines)
 
 

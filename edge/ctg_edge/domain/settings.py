@@ -48,6 +48,8 @@ class ScreenSettings(_Section, frozen=True):
     paper: Literal["european", "us"] = "european"
     cm_per_min: Literal[1, 3] | None = None
     """None is the paper's own: 1 for European, 3 for US."""
+    language: str = "en"
+    """One of `words.languages.LANGUAGES`."""
 
 
 class AnnunciatorSettings(_Section, frozen=True):

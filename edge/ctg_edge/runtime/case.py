@@ -17,6 +17,7 @@ from ctg_edge.domain.settings import Settings
 from ctg_edge.domain.state import Case, Entry, Limits, Remark
 from ctg_edge.domain.trace import GAP, Second
 from ctg_edge.pipeline import Analyser, Pipeline
+from ctg_edge.words.languages import translator
 
 TAIL_S = 2 * 3600
 """Longer than anything that the engine remembers, so that a new engine given this much agrees with the old."""
@@ -40,7 +41,7 @@ class OpenCase:
 
     def __init__(self, settings: Settings, case: Case | None, recorders: Sequence[Recorder], start_s: int = 0) -> None:
         self.case = case
-        self.pipeline = Pipeline(settings, start_s=start_s)
+        self.pipeline = Pipeline(settings, start_s=start_s, translate=translator(settings.screen.language))
         self.latest = GAP
         self.minutes: tuple[Minute, ...] = ()
         self.doubt_s: int | None = None

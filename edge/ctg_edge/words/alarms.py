@@ -1,0 +1,86 @@
+"""What each alarm says, by its id."""
+
+from ctg_edge.domain.alarm import Condition
+from ctg_edge.words import N_, Translate, Wording
+from ctg_edge.words.pattern_alarms import PATTERN_WORDS
+
+_RATE_WORDS = {
+    "bradycardia": Wording(
+        N_("Fetal heart rate fell under 80 bpm"),
+        N_("Attend now. Check the mother's pulse, position and blood pressure; consider cord prolapse or abruption."),
+    ),
+    "prolonged_deceleration": Wording(
+        N_("Prolonged deceleration"),
+        N_("Attend now. Check the contractions, oxytocin, and the mother's position and blood pressure."),
+    ),
+    "low_rate": Wording(
+        N_("Fetal heart rate under the low limit"),
+        N_("Check that this is the fetal heart and not the mother's, then review the trace."),
+    ),
+    "high_rate": Wording(
+        N_("Fetal heart rate over the high limit"),
+        N_("Check the mother's temperature, pulse, hydration and drugs, then review the trace."),
+    ),
+}
+
+_TECHNICAL_WORDS = {
+    "monitor_fault": Wording(
+        N_("The monitor reported a fault"),
+        N_("Look at the monitor's own display. If it does not restart, change it."),
+    ),
+    "link_lost": Wording(
+        N_("No data from the monitor"),
+        N_("Check that the monitor is on and its cable is in. Until then this box is not watching."),
+    ),
+    "transducer_off": Wording(
+        N_("Fetal transducer off"),
+        N_("Plug in or replace the transducer. If monitoring is over, press New patient."),
+    ),
+    "signal_lost": Wording(
+        N_("Fetal signal lost"),
+        N_("Find the fetal heart and move the transducer. If monitoring is over, press New patient."),
+    ),
+    "maternal_coincidence": Wording(
+        N_("May be the mother's heart: confirm fetal heart"),
+        N_("Take the mother's pulse and find the fetal heart; use ultrasound or a scalp electrode if in doubt."),
+    ),
+    "twin_coincidence": Wording(
+        N_("Both channels may be on one twin"),
+        N_("Find each twin's heart separately."),
+    ),
+    "analysis_unavailable": Wording(
+        N_("Analysis unavailable"),
+        N_("Rate and signal alarms still work. Read the trace yourself, and tell the installer."),
+    ),
+    "model_unavailable": Wording(
+        N_("Model unavailable"),
+        N_("Rule alarms still work. Tell the installer."),
+    ),
+    "storage_failing": Wording(
+        N_("The trace may not be saved"),
+        N_("Monitoring goes on. Keep the monitor's paper running, and tell the installer."),
+    ),
+    "settings_reset": Wording(
+        N_("Settings reset to defaults"),
+        N_("Check the alarm limits, and tell the installer."),
+    ),
+    "annunciator_failed": Wording(
+        N_("Alarm sound or lamp failed"),
+        N_("Keep the screen in sight, and tell the installer."),
+    ),
+}
+
+ALARM_WORDS = _RATE_WORDS | PATTERN_WORDS | _TECHNICAL_WORDS
+
+MAY_BE_MATERNAL = Wording(
+    N_("Low rate, may be maternal: confirm fetal heart"),
+    N_("Confirm the fetal heart now, by ultrasound or scalp electrode, and take the mother's pulse."),
+)
+"""It replaces a low-rate alarm's own words while the rate looks like the mother's."""
+
+
+def word_alarm(alarm_id: str, condition: Condition, translate: Translate) -> Wording:
+    if condition.may_be_maternal:
+        return Wording(*map(translate, MAY_BE_MATERNAL))
+    text, check = map(translate, ALARM_WORDS[alarm_id])
+    return Wording(text, f"{check} ({condition.detail.rstrip('.')})" if condition.detail else check)
