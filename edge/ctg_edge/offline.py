@@ -13,12 +13,14 @@ from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.pipeline import Pipeline
 from ctg_edge.recordings import Recording
 from ctg_edge.words.languages import translator
+from ctg_edge.words.signs import sign_sayer
 
 
 def replay(recording: Recording, settings: Settings, models: Models, refused: str = "") -> Iterator[Entry]:
     """Each entry, in the order that the device would have recorded it."""
-    engine = Engine(settings.analysis, models)
-    pipeline = Pipeline(settings, engine, translate=translator(settings.screen.language))
+    translate = translator(settings.screen.language)
+    engine = Engine(settings.analysis, models, say=sign_sayer(translate))
+    pipeline = Pipeline(settings, engine, translate=translate)
     faults = [Condition("model_unavailable", detail=refused)] if refused else []
     for second in recording.seconds():
         yield from pipeline.step(second, faults)

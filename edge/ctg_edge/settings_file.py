@@ -10,6 +10,7 @@ from typing import Any, get_args, get_type_hints
 import msgspec
 
 from ctg_edge.alarms.table import RULES
+from ctg_edge.analysis.guidelines import GUIDELINES
 from ctg_edge.domain.settings import Settings
 from ctg_edge.errors import InputError
 from ctg_edge.words.languages import LANGUAGES
@@ -33,7 +34,10 @@ def load_settings(path: Path | None) -> Settings:
         elif cause.startswith("Invalid enum value"):
             cause = f"must be one of {', '.join(_choices(key))}"
         raise locate(path, key, cause.replace("`", "")) from error
-    for key, value, table in (("screen.language", settings.screen.language, LANGUAGES),):
+    for key, value, table in (
+        ("screen.language", settings.screen.language, LANGUAGES),
+        ("analysis.guideline", settings.analysis.guideline, GUIDELINES),
+    ):
         if value not in table:
             raise locate(path, key, f"must be one of {', '.join(map(json.dumps, table))}")
     for name, delay_s in settings.alarms.delays_s.items():

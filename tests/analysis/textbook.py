@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from ctg_edge.analysis.guidelines import GUIDELINES
 from ctg_edge.analysis.guidelines.classes import classify
 from ctg_edge.models.loading import load_model
+from ctg_edge.words import in_english
+from ctg_edge.words.signs import sign_sayer
 from ctg_training.patterns.replay import replay
 from tests.traces import contracting
 
@@ -41,6 +44,17 @@ def peaks(from_min, to_min):
     return np.array([peak_s for peak_s in range(100, 60 * to_min - 60, 200) if peak_s > 60 * from_min])
 
 
+def shown(facts, name):
+    verdict = classify(facts, GUIDELINES[name])
+    return SimpleNamespace(
+        figo=classify(facts, GUIDELINES["figo"]).grade,
+        grade=verdict.grade,
+        category=GUIDELINES[name].categories.get(verdict.grade, verdict.grade),
+        reasons=[*map(sign_sayer(in_english), verdict.reasons)],
+        lasting=verdict.lasting,
+    )
+
+
 def play(rate, toco=None, learned=True, guideline="figo"):
     """`minutes[n]` and `classes[n]` are as of the end of minute n."""
     toco = contracting(rate.size // 4) if toco is None else toco
@@ -48,7 +62,7 @@ def play(rate, toco=None, learned=True, guideline="figo"):
 
     def note(patterns):
         minutes[patterns.history.t_s // 60] = replace(patterns.findings)
-        classes[patterns.history.t_s // 60] = classify(patterns, guideline)
+        classes[patterns.history.t_s // 60] = shown(patterns.facts(), guideline)
 
     feed = zip((np.round(4 * rate) / 4).reshape(-1, 4).tolist(), toco.reshape(-1, 4).tolist(), strict=False)
     played = replay(feed, shipped("patterns") if learned else None, note)

@@ -4,6 +4,7 @@ from msgspec.structs import fields, replace
 
 from ctg_edge.analysis.contracts import Analysis, Models
 from ctg_edge.analysis.failures import Failures
+from ctg_edge.analysis.guidelines import GUIDELINES
 from ctg_edge.analysis.guidelines.classes import classify
 from ctg_edge.analysis.history import History, Uterus
 from ctg_edge.analysis.methods.bands import Bands
@@ -19,6 +20,7 @@ from ctg_edge.analysis.patterns.contractions import Contractions
 from ctg_edge.analysis.patterns.morphology import Patterns
 from ctg_edge.analysis.signal.channels import Channels
 from ctg_edge.analysis.signal.cleaning import Cleaner
+from ctg_edge.domain.facts import Say, Sign
 from ctg_edge.domain.findings import Assessment, Event, Findings, Minute, Reading
 from ctg_edge.domain.settings import AnalysisSettings
 from ctg_edge.domain.trace import NO_SIGNAL, Samples, Second, mean_rate
@@ -28,13 +30,14 @@ class Fetus:
     """Every analysis of one fetus."""
 
     def __init__(
-        self, number: int, uterus: Uterus, settings: AnalysisSettings, models: Models, failures: Failures
+        self, number: int, uterus: Uterus, settings: AnalysisSettings, models: Models, failures: Failures, say: Say
     ) -> None:
         self.history = history = History(number, uterus)
         self.findings = Findings(number)
         self.patterns = Patterns(history, self.findings, models)
         self._guideline = settings.guideline
         self._failures = failures
+        self._say = say
         self._cleaner = Cleaner(history)
         self._burden = Burden(self.findings)
         self._bands = Bands(history)
@@ -91,15 +94,21 @@ class Fetus:
             mf=mf,
             hf=hf,
             guideline=self._guideline,
-            reasons=("The analysis has failed",),
+            reasons=(self._say(Sign("analysis_failed")),),
             analyses=readings,
         )
         if not patterns_work:
             return minute
         try:
-            verdict = classify(self.patterns, self._guideline)
+            facts, guideline = self.patterns.facts(), GUIDELINES[self._guideline]
+            verdict = classify(facts, guideline)
             findings.pathological = verdict.lasting
-            minute = replace(minute, figo=verdict.figo, category=verdict.category, reasons=verdict.reasons)
+            minute = replace(
+                minute,
+                figo=classify(facts, GUIDELINES["figo"]).grade,
+                category=guideline.categories.get(verdict.grade, verdict.grade),
+                reasons=tuple(map(self._say, verdict.reasons)),
+            )
         except Exception as error:
             self._failures.note("guideline", error)
         if self._risk:
@@ -116,11 +125,15 @@ class Fetus:
             setattr(self.findings, field.name, field.default)
 
 
-class Engine:
-    """`start_s` is the trace time at which the first second that it is given begins."""
+def _by_id(sign: Sign) -> str:
+    return sign.id
 
-    def __init__(self, settings: AnalysisSettings, models: Models, start_s: int = 0) -> None:
-        self._settings, self._models = settings, models
+
+class Engine:
+    """`start_s` is the trace time at which its first second begins. `say` words the reasons for a class."""
+
+    def __init__(self, settings: AnalysisSettings, models: Models, start_s: int = 0, say: Say = _by_id) -> None:
+        self._settings, self._models, self._say = settings, models, say
         self._assessment = Assessment(start_s)
         self._failures = Failures(self._assessment)
         self._channels = Channels(settings.fetuses, models, start_s)
@@ -192,7 +205,7 @@ class Engine:
         return sum((fetus.patterns.finish() for fetus in self.fetuses), final)
 
     def _add_fetus(self) -> None:
-        fetus = Fetus(len(self.fetuses) + 1, self._uterus, self._settings, self._models, self._failures)
+        fetus = Fetus(len(self.fetuses) + 1, self._uterus, self._settings, self._models, self._failures, self._say)
         self.fetuses.append(fetus)
         self._assessment.fetuses.append(fetus.findings)
 

@@ -7,6 +7,15 @@ from typing import Literal
 
 import msgspec
 
+from ctg_edge.domain.thresholds import (
+    BASELINE_CHANGE_S,
+    DEEP_DECELERATION_BPM,
+    LOW_BASELINE_BPM,
+    LOWEST_NORMAL_BPM,
+    MILD_DECELERATION_BPM,
+    PATHOLOGICAL_DECELERATION_S,
+)
+
 EventKind = Literal["acceleration", "deceleration", "contraction", "false_signal"]
 DecelerationType = Literal["early", "variable", "late", "prolonged"]
 Grade = Literal["normal", "suspicious", "pathological", "cannot assess"]
@@ -79,15 +88,16 @@ class Findings(msgspec.Struct):
 
     @property
     def emergency(self) -> bool:
-        """The deceleration under way is 30 bpm deep after 5 minutes, or under 100 bpm after 10."""
-        if self.deceleration_s < 300:
+        """The deceleration under way is deep and has outlasted 5 minutes, or is low and has outlasted 10."""
+        if self.deceleration_s < PATHOLOGICAL_DECELERATION_S:
             return False
-        return self.deceleration_depth_bpm >= 30 or (self._rate_bpm < 100 and self.deceleration_s >= 600)
+        stays_low = self._rate_bpm < LOW_BASELINE_BPM and self.deceleration_s >= BASELINE_CHANGE_S
+        return self.deceleration_depth_bpm >= DEEP_DECELERATION_BPM or stays_low
 
     @property
     def mild(self) -> bool:
-        """It is under 25 bpm deep and at 110 or more, as the start of a new baseline would be."""
-        return self.deceleration_depth_bpm < 25 and self._rate_bpm >= 110
+        """It is shallow and in the normal range, as the start of a new baseline would be."""
+        return self.deceleration_depth_bpm < MILD_DECELERATION_BPM and self._rate_bpm >= LOWEST_NORMAL_BPM
 
     @property
     def _rate_bpm(self) -> float:

@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta
 
+from ctg_edge.domain.thresholds import HIGHEST_NORMAL_BPM, LOWEST_NORMAL_BPM
+
 LowLimit = Annotated[int, Meta(ge=90, le=120)]
 HighLimit = Annotated[int, Meta(ge=150, le=200)]
 GpioLine = Annotated[int, Meta(ge=0, le=511)]
@@ -26,7 +28,8 @@ class LinkSettings(_Section, frozen=True):
 
 
 class AnalysisSettings(_Section, frozen=True):
-    guideline: Literal["figo", "nichd"] = "figo"
+    guideline: str = "figo"
+    """One of `analysis.guidelines.GUIDELINES`."""
     fetuses: Literal["auto", "single", "twins"] = "auto"
     distribution: Distribution = "modified_b"
     risk_model: str = ""
@@ -34,8 +37,8 @@ class AnalysisSettings(_Section, frozen=True):
 
 
 class AlarmSettings(_Section, frozen=True):
-    low_bpm: LowLimit = 110
-    high_bpm: HighLimit = 160
+    low_bpm: LowLimit = LOWEST_NORMAL_BPM
+    high_bpm: HighLimit = HIGHEST_NORMAL_BPM
     audio_pause_s: Annotated[int, Meta(ge=30, le=180)] = 120
     delays_s: dict[str, Any] = {}
     """By alarm id, in whole seconds. `settings_file` checks each against the alarm table, so that it can name it."""

@@ -6,6 +6,7 @@ import msgspec
 
 from ctg_edge.domain.alarm import Alarm, Priority
 from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.thresholds import HIGHEST_NORMAL_BPM, LOWEST_NORMAL_BPM
 
 
 class Remark(msgspec.Struct, frozen=True):
@@ -79,7 +80,7 @@ class State(msgspec.Struct, frozen=True):
     audible: Priority | None = None
     audio_pause_s: int = 0
     """Seconds left of an audio pause."""
-    limits: Limits = Limits(110, 160)
+    limits: Limits = Limits(LOWEST_NORMAL_BPM, HIGHEST_NORMAL_BPM)
     analysis: Literal["starting", "running", "unavailable"] = "starting"
     risk_threshold: float | None = None
     ask_same_patient: bool = False

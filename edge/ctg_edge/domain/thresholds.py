@@ -14,6 +14,9 @@ INCREASED_VARIABILITY_BPM = 25
 EVENT_HEIGHT_BPM = 15
 EVENT_SHORTEST_S = 15
 """The least acceleration or deceleration."""
+MILD_DECELERATION_BPM = 25
+DEEP_DECELERATION_BPM = 30
+"""A long deceleration that is shallower than the first may be a new baseline; one as deep as the second is not."""
 PROLONGED_DECELERATION_S = 180
 PATHOLOGICAL_DECELERATION_S = 300
 """One deceleration that lasts longer than this is pathological by itself."""

@@ -27,6 +27,8 @@ from ctg_edge.screen.server import Screen
 from ctg_edge.service_manager import notify
 from ctg_edge.startup.loader import EngineLoader
 from ctg_edge.store.recorder import Store
+from ctg_edge.words.languages import translator
+from ctg_edge.words.signs import sign_sayer
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +58,7 @@ class Runtime:
         self._link_status = LinkStatus()
         self._notices: tuple[str, ...] = ()
         with ExitStack() as parts:
-            self._loader = EngineLoader(settings.analysis)
+            self._loader = EngineLoader(settings.analysis, sign_sayer(translator(settings.screen.language)))
             self._screen = Screen(settings.screen, data_dir, self._commands.put)
             self._link = Link(settings.link, capture)
             self._annunciator = Annunciator(settings.annunciator, data_dir)

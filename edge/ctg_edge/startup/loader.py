@@ -11,6 +11,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ctg_edge.domain.alarm import Condition
+from ctg_edge.domain.facts import Say
 from ctg_edge.domain.settings import AnalysisSettings
 from ctg_edge.pipeline import Analyser
 from ctg_edge.startup import footprint, kernel_cache
@@ -29,7 +30,7 @@ _TRIAL = "import os, sys, ctg_edge.models.loading as models; models.load_models(
 class EngineLoader:
     """Whatever can kill a process outright, or hold the interpreter for long, is first done in a child."""
 
-    def __init__(self, settings: AnalysisSettings) -> None:
+    def __init__(self, settings: AnalysisSettings, say: Say) -> None:
         self.make_engine: Callable[[int], Analyser] | None = None
         """Takes the trace time to start at. None until the engine is ready."""
         self.model_versions: dict[str, str] = {}
@@ -37,6 +38,7 @@ class EngineLoader:
         self.compiling = False
         self.done = threading.Event()
         self._settings = settings
+        self._say = say
         self._faults: list[Condition] = []
         self._children: list[subprocess.Popen[str]] = []
         self._started = time.monotonic()
@@ -95,7 +97,7 @@ class EngineLoader:
         self.model_versions = {name: model.manifest.version for name, model in models.items()}
         if "risk" in models:
             self.risk_threshold = models["risk"].parameters.get("threshold")
-        self.make_engine = partial(Engine, self._settings, models)
+        self.make_engine = partial(Engine, self._settings, models, say=self._say)
         log.info("The analysis is running")
 
     def _compile(self) -> None:

@@ -96,7 +96,7 @@ def test_a_low_rate_from_the_first_second_is_never_reassuring(bpm, lost):
 )
 def test_too_little_signal_cannot_be_assessed(rate, guideline):
     verdict = play(rate, guideline=guideline).classes[30]
-    assert verdict[:3] == ("cannot assess",) * 3
+    assert verdict.figo == verdict.grade == verdict.category == "cannot assess"
     assert "signal" in verdict.reasons[0].lower()
 
 

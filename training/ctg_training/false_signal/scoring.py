@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ctg_edge.analysis import ENGINE_VERSION
 from ctg_edge.analysis.contracts import Models
 from ctg_edge.analysis.signal.channels import Channels
-from ctg_edge.analysis.signal.safeguard import LOW_BPM
+from ctg_edge.analysis.signal.safeguard import BRIEFLY_WITHHELD_UNDER_BPM
 from ctg_edge.domain.findings import Event
 from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.tracking import FEATURES
@@ -104,7 +104,7 @@ def signal_removed(paths: Iterable[Path], models: Models) -> Figures:
     for path in paths:
         recording = read_recording(path)
         heard, withheld = recording.fhr1 > 0, replay(recording, models).withheld
-        low = heard & (recording.fhr1 < LOW_BPM)
+        low = heard & (recording.fhr1 < BRIEFLY_WITHHELD_UNDER_BPM)
         counts.append([mask.sum() for mask in (heard & withheld, heard, low & withheld, low)])
     removed, total, low_removed, low_total = np.reshape(counts, (-1, 4)).sum(axis=0)
     return {

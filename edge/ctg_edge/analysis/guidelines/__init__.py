@@ -1,1 +1,9 @@
-"""The class of a trace under each guideline."""
+"""The table of guidelines. Each takes the facts of a trace and gives its signs; they are never mixed."""
+
+from ctg_edge.analysis.guidelines import figo, nichd
+
+GUIDELINES = {
+    "figo": figo.GUIDELINE,
+    "nichd": nichd.GUIDELINE,
+}
+"""By the name that `[analysis] guideline` takes."""

@@ -4,8 +4,8 @@ from collections import deque
 
 from ctg_edge.analysis.history import EPOCH_S
 from ctg_edge.domain.findings import Findings
+from ctg_edge.domain.thresholds import EVENT_HEIGHT_BPM
 
-DEPTH_BPM = 15
 LEAST_SEEN_S = EPOCH_S // 2
 _UNSEEN = -1
 
@@ -30,7 +30,7 @@ class Burden:
             self._sum = self._seen_s = 0
         elif rate_bpm and findings.baseline_bpm:
             depth = round(findings.baseline_bpm - rate_bpm)
-            depths.append(depth if depth > DEPTH_BPM else 0)
+            depths.append(depth if depth > EVENT_HEIGHT_BPM else 0)
             self._sum += depths[-1]
             self._seen_s += 1
         else:

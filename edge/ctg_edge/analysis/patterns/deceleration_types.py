@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ctg_edge.analysis.patterns.detector import Run
 from ctg_edge.domain.findings import DecelerationType, Event
+from ctg_edge.domain.thresholds import PROLONGED_DECELERATION_S
 
-PROLONGED_S = 180
 GRADUAL_S = 12
 """From 20% of the depth to 80%. A smooth fall that takes the guidelines' 30 s from onset to nadir takes this."""
 FLANK_CREDIT_S = 4
@@ -37,9 +37,9 @@ def contraction_of(nadir_s: float, contractions: Sequence[Event]) -> Event | Non
 def type_of(run: Run, contractions: Sequence[Event], earlier: Event | None) -> DecelerationType:
     """`earlier` is the deceleration before it. Variable, the commonest type, also stands for one hard to tell."""
     length_s = run.end_s - run.start_s
-    if run.seen_s < length_s / 2 and run.seen_s <= PROLONGED_S:
+    if run.seen_s < length_s / 2 and run.seen_s <= PROLONGED_DECELERATION_S:
         return "variable"
-    if length_s > PROLONGED_S:
+    if length_s > PROLONGED_DECELERATION_S:
         return "prolonged"
     contraction = contraction_of(run.peak_s, contractions)
     if contraction is None:

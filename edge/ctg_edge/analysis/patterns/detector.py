@@ -9,21 +9,20 @@ from ctg_edge.analysis.contracts import Model
 from ctg_edge.analysis.history import HISTORY_S
 from ctg_edge.analysis.patterns.baseline import BLOCK_S, Baseline
 from ctg_edge.analysis.patterns.ledger import LATEST_S
+from ctg_edge.domain.thresholds import EVENT_HEIGHT_BPM, EVENT_SHORTEST_S
 from ctg_edge.dsp.blocks import running_mean
 from ctg_edge.dsp.jit import Floats, Floats32
 from ctg_edge.dsp.runs import OUTLINE, SURVEY, find_runs, outline, survey
 
-SHORTEST_S = 15
-HEIGHT_BPM = 15.0
-"""With SHORTEST_S, the guidelines' least event. Experts mark some that fall just short, and pass over many."""
 LEAST_BPM = 12.0
+"""Experts mark some events that fall just short of the guidelines' least, and pass over many that reach it."""
 LEAST_AREA_BPM_S = {1: 250.0, -1: 400.0}
 """What the rules ask of an acceleration and of a deceleration, without a model."""
 PLAIN_TIMES_SPREAD = 4.0
 PLAIN_BPM, PLAIN_AREA_BPM_S = 30.0, 1200.0
 """An event is plain if it stands this far out of the spread around it, or is this high or this large."""
 SWING_S, SWING_SHARE = 40, 0.2
-MOST_RUNS = HISTORY_S // SHORTEST_S
+MOST_RUNS = HISTORY_S // EVENT_SHORTEST_S
 
 # Each view is a survey of one smoothing of the rate against one baseline, inside a run or for some seconds around it.
 VIEWS = {
@@ -138,11 +137,11 @@ def _is_event(run: Run, measures: list[float], likely: bool | None) -> bool:
     seen_s, mean, peak, lasting_peak, clearance, spread, alike, opposite = measures
     length_s, area = run.end_s - run.start_s, seen_s * mean
     swings = length_s < SWING_S and min(alike, opposite) > SWING_SHARE
-    if length_s < SHORTEST_S or peak < LEAST_BPM or clearance < LEAST_BPM / 2 or swings:
+    if length_s < EVENT_SHORTEST_S or peak < LEAST_BPM or clearance < LEAST_BPM / 2 or swings:
         return False
     plain = run.height_bpm >= PLAIN_TIMES_SPREAD * spread or lasting_peak >= PLAIN_BPM or area >= PLAIN_AREA_BPM_S
-    if plain and min(lasting_peak, clearance) >= HEIGHT_BPM:
+    if plain and min(lasting_peak, clearance) >= EVENT_HEIGHT_BPM:
         return True
     if likely is None:
-        return peak >= HEIGHT_BPM and area >= LEAST_AREA_BPM_S[run.sign]
+        return peak >= EVENT_HEIGHT_BPM and area >= LEAST_AREA_BPM_S[run.sign]
     return likely

@@ -15,22 +15,29 @@ from numpy.typing import NDArray
 from ctg_edge.analysis.contracts import Models
 from ctg_edge.analysis.history import ACCELERATION, BASELINE, DECELERATION, HISTORY_S, MEASURED, History
 from ctg_edge.analysis.patterns.baseline import BLOCK_S, Baseline
-from ctg_edge.analysis.patterns.deceleration_types import PROLONGED_S, type_of
+from ctg_edge.analysis.patterns.deceleration_types import type_of
 from ctg_edge.analysis.patterns.detector import Detector, Run
 from ctg_edge.analysis.patterns.event_features import EventFeatures
 from ctg_edge.analysis.patterns.ledger import LATEST_S, Ledger
-from ctg_edge.analysis.patterns.oscillation import REDUCED_BPM, SINE_S, are_saltatory, band_widths, is_sinusoidal
-from ctg_edge.analysis.patterns.repetition import Pairing, Series, pair
+from ctg_edge.analysis.patterns.oscillation import SINE_S, are_saltatory, band_widths, is_sinusoidal, minute_widths
+from ctg_edge.analysis.patterns.repetition import Series, pair
 from ctg_edge.analysis.patterns.spells import Spell
-from ctg_edge.analysis.patterns.under_way import LOW_BPM, NORMAL_BPM, UNSEEN_S, Excursion
+from ctg_edge.analysis.patterns.under_way import UNSEEN_S, Excursion
+from ctg_edge.domain.facts import JUDGE_S, RECENT_S, Facts, Pairing
 from ctg_edge.domain.findings import Event, EventKind, Findings, Reading
+from ctg_edge.domain.thresholds import (
+    LOW_BASELINE_BPM,
+    LOWEST_NORMAL_BPM,
+    PATHOLOGICAL_DECELERATION_S,
+    PROLONGED_DECELERATION_S,
+    REDUCED_VARIABILITY_BPM,
+)
 from ctg_edge.domain.trace import SAMPLE_HZ, mean_rate
 from ctg_edge.dsp.blocks import block_means
 
 WAIT_S = LATEST_S - 90
 """An event is final at the first review this long after its end, which leaves room for its end to be revised."""
 REVISE_S = 15 * 60
-JUDGE_S = 10 * 60
 LOOK_BACK_S = 20 * 60
 LEAST_SIGNAL_S, TRUSTED_SIGNAL_S = 30, 300
 """In LOOK_BACK_S: for any baseline, and for one that a rate in the normal range can be a deceleration from."""
@@ -38,8 +45,6 @@ HOLD_S = 120
 """The baseline is held through decelerations longer than this. It holds through shorter ones by itself."""
 HOLD_UNDER_BPM = 117.0
 """Once they are over, only if they were this low: the others may be a new baseline, between its accelerations."""
-SINGLE_S = 300
-"""A deceleration that was followed for longer than this is one event, even if it touched the baseline."""
 RISE_BPM, RISEN_BPM = 10.0, 125.0
 """Above RISEN_BPM, the reference for a deceleration rises by no more than RISE_BPM in LOOK_BACK_S."""
 SKIRT_S = 10
@@ -56,7 +61,7 @@ class Patterns:
         self.history, self.findings = history, findings
         self.detector = Detector(models.get(self.name))
         self.falling, self._rising = Excursion(-1), Excursion(1)
-        self.falling.reference_bpm, self.falling.bound_bpm = NORMAL_BPM, LOW_BPM
+        self.falling.reference_bpm, self.falling.bound_bpm = LOWEST_NORMAL_BPM, LOW_BASELINE_BPM
         self.pairing = Pairing(0, [])
         self.rate = np.zeros(HISTORY_S)
         """At 1 Hz, as of the latest review; 0 is missing."""
@@ -106,6 +111,31 @@ class Patterns:
             "missing": 1 - findings.signal_share,
         }
 
+    def facts(self) -> Facts:
+        """Call it after `review`."""
+        findings, t_s = self.findings, self.history.t_s
+        ended_s = [span.lasted_s for span in self.falling.past if span.end_s > t_s - JUDGE_S]
+        latest = self.rate[-PATHOLOGICAL_DECELERATION_S:]
+        return Facts(
+            t_s=t_s,
+            watched_s=t_s - self.history.start_s,
+            signal_share=findings.signal_share,
+            recent_signal_s=self.signal_s(RECENT_S),
+            baseline_bpm=findings.baseline_bpm,
+            under_normal_s=int(np.count_nonzero((latest > 0) & (latest < LOWEST_NORMAL_BPM))),
+            variability_bpm=findings.variability_bpm,
+            reduced_variability_s=findings.reduced_variability_s,
+            increased_variability_s=findings.increased_variability_s,
+            sinusoidal_s=findings.sinusoidal_s,
+            minute_widths_bpm=minute_widths(self.rate[-JUDGE_S:]),
+            deceleration_s=findings.deceleration_s,
+            deceleration_rate_bpm=self.falling.rate_bpm if findings.deceleration_s else None,
+            longest_deceleration_s=max([findings.deceleration_s, *ended_s]),
+            pairing=self.pairing,
+            repetitive_decelerations_s=findings.repetitive_decelerations_s,
+            repetitive_late_s=findings.repetitive_late_s,
+        )
+
     def signal_s(self, back_s: int) -> int:
         """How many of the last `back_s` seconds have a measured rate."""
         return int(np.count_nonzero(self._measured(back_s)))
@@ -138,7 +168,7 @@ class Patterns:
             end_s,
             peak_s=float(excursion.peak_s),
             amplitude=round(excursion.peak_bpm, 1),
-            type=("prolonged" if excursion.lasted_s > PROLONGED_S else "variable") if falls else None,
+            type=("prolonged" if excursion.lasted_s > PROLONGED_DECELERATION_S else "variable") if falls else None,
         )
         self._ledger.show(event)
         offset = history.label.end - history.t_s
@@ -149,7 +179,8 @@ class Patterns:
         history, rate = self.history, self.rate
         block_means(history.fhr.last(HISTORY_S * SAMPLE_HZ), SAMPLE_HZ, rate)
         self._revise_baseline()
-        whole = self._decelerations_over(SINGLE_S, SINGLE_S)
+        # A deceleration that was followed for this long is one event, even if it touched the baseline.
+        whole = self._decelerations_over(PATHOLOGICAL_DECELERATION_S, PATHOLOGICAL_DECELERATION_S)
         judged = self.detector.detect(rate, history.baseline.last(HISTORY_S), self._baseline, whole, history.t_s)
         final = self._ledger.revise(self._events(judged), history.t_s, wait_s)
 
@@ -181,18 +212,18 @@ class Patterns:
 
         signal_s = self.signal_s(LOOK_BACK_S)
         level = baseline.item(-1) if signal_s >= LEAST_SIGNAL_S else 0.0
-        if falling.confirmed and level < LOW_BPM and falling.bound_bpm:
+        if falling.confirmed and level < LOW_BASELINE_BPM and falling.bound_bpm:
             # The case began in a bradycardia, which may yet prove to be a deceleration.
             level = 0.0
         self._baseline_bpm = self._rising.reference_bpm = level
         findings.baseline_bpm = round(level, 1) if level and findings.signal_share else None
         if not level:
-            falling.reference_bpm, falling.bound_bpm = NORMAL_BPM, LOW_BPM
+            falling.reference_bpm, falling.bound_bpm = LOWEST_NORMAL_BPM, LOW_BASELINE_BPM
             return
         # A level that was reached lately may be a run of accelerations, and the fall from it only the way back.
         earlier = min(baseline.item(-JUDGE_S) or level, baseline.item(-LOOK_BACK_S) or level)
         falling.reference_bpm = min(level, max(RISEN_BPM, earlier + RISE_BPM))
-        falling.bound_bpm = 0.0 if signal_s >= TRUSTED_SIGNAL_S else NORMAL_BPM
+        falling.bound_bpm = 0.0 if signal_s >= TRUSTED_SIGNAL_S else LOWEST_NORMAL_BPM
 
     def _events(self, judged: list[tuple[Run, bool]]) -> list[Event]:
         history, events = self.history, []
@@ -227,7 +258,7 @@ class Patterns:
         findings.variability_bpm = round(median(judged), 1) if judged and findings.signal_share else None
 
         signal = self.signal_s(60) > 0
-        reduced = [None if width is None else width < REDUCED_BPM for width in widths]
+        reduced = [None if width is None else width < REDUCED_VARIABILITY_BPM for width in widths]
         findings.reduced_variability_s = self._reduced.update(reduced, signal)
         findings.increased_variability_s = self._increased.update(are_saltatory(quiet[-JUDGE_S:]), signal)
         measured = history.state.last(SINE_S * SAMPLE_HZ) == MEASURED

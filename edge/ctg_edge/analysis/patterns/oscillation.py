@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ctg_edge.domain.thresholds import INCREASED_VARIABILITY_BPM
 from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.blocks import block_widths
 from ctg_edge.dsp.jit import Floats
 
-REDUCED_BPM, INCREASED_BPM = 5.0, 25.0
 HALF_MINUTE_BPM = 20.0
 LEAST_S = 24
 """A minute with less baseline than this is not judged."""
@@ -46,11 +46,13 @@ def band_widths(rate: Floats, samples: Floats) -> list[float | None]:
 
 
 def are_saltatory(rate: Floats) -> list[bool | None]:
-    """For each minute, whether the band is over INCREASED_BPM, and not through one lurch or a drift alone."""
+    """For each minute, whether the band is wider than normal, and not through one lurch or a drift alone."""
     halves = np.empty(len(rate) // 30)
     block_widths(rate, 30, LEAST_S // 2, halves)
     return [
-        None if width is None or min(pair) < 0 else width > INCREASED_BPM and sum(pair) / 2 > HALF_MINUTE_BPM
+        None
+        if width is None or min(pair) < 0
+        else width > INCREASED_VARIABILITY_BPM and sum(pair) / 2 > HALF_MINUTE_BPM
         for width, pair in zip(minute_widths(rate), halves.reshape(-1, 2).tolist(), strict=True)
     ]
 

@@ -1,18 +1,17 @@
 """Whether decelerations come with most contractions, and for how long they have."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from ctg_edge.analysis.history import History
 from ctg_edge.analysis.patterns.deceleration_types import FOLLOW_S, contraction_of
 from ctg_edge.analysis.patterns.spells import LONGEST_S
+from ctg_edge.domain.facts import LEAST_DECELERATIONS, Pairing
 from ctg_edge.domain.findings import Event
 from ctg_edge.domain.trace import SAMPLE_HZ
 
 WINDOW_S = 20 * 60
-LEAST_DECELERATIONS = 3
 SEEN_S = 60
 """A contraction counts if the fetal rate is known for half of this time after its peak."""
 USUAL_CONTRACTIONS = 7
@@ -21,28 +20,6 @@ SETTLE_S = 20
 """The type of a deceleration is not to be trusted until it has been over for this long."""
 PAUSE_S = 180
 """A series counts as going on for this long after its latest deceleration."""
-
-
-class Pairing(NamedTuple):
-    """The last WINDOW_S."""
-
-    contractions: int
-    """Those during which the fetal rate was seen, with one for each deceleration that the toco does not explain."""
-    decelerations: list[tuple[Event, set[float]]]
-    """Each with the peaks of the contractions that it came with."""
-
-    def share(self, counts: Callable[[Event], bool]) -> float:
-        """Of contractions that came with a deceleration that `counts`."""
-        peaks = {peak_s for event, peaks in self.decelerations if counts(event) for peak_s in peaks}
-        return len(peaks) / self.contractions if self.contractions else 0.0
-
-    def series(self, counts: Callable[[Event], bool], at_least_half: bool = False) -> list[Event]:
-        """The decelerations that count, if they came with over half of the contractions, or with at least half."""
-        events = [event for event, _ in self.decelerations if counts(event)]
-        if len(events) < LEAST_DECELERATIONS:
-            return []
-        share = self.share(counts)
-        return events if share > 0.5 or (at_least_half and share == 0.5) else []
 
 
 def pair(history: History) -> Pairing:

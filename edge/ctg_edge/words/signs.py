@@ -1,0 +1,47 @@
+"""The reasons beside a class: a sentence for each sign that a guideline can give."""
+
+from ctg_edge.domain.facts import Say, Sign
+from ctg_edge.words import N_, Translate
+
+SIGN_WORDS = {
+    "analysis_failed": N_("The analysis has failed"),
+    "no_recent_signal": N_("Little or no signal in the last {minutes} min"),
+    "short_trace": N_("Less than {minutes} min of trace"),
+    "little_signal": N_("Signal in only {percent}% of the last {minutes} min"),
+    "baseline": N_("Baseline {bpm} bpm"),
+    "baseline_unknown": N_("The baseline cannot be determined"),
+    "baseline_under": N_("Baseline {bpm} bpm, under {limit}"),
+    "baseline_over": N_("Baseline {bpm} bpm, over {limit}"),
+    "rate_under": N_("Rate under {limit} bpm"),
+    "rate_mostly_under": N_("Rate under {limit} bpm for most of the last {minutes} min"),
+    "low_rate": N_("Low rate"),
+    "flat_bradycardia": N_("Bradycardia with absent variability"),
+    "variability": N_("Variability {bpm} bpm"),
+    "variability_unknown": N_("Too little baseline to judge the variability"),
+    "variability_under": N_("Variability under {limit} bpm"),
+    "variability_over": N_("Variability over {limit} bpm"),
+    "variability_absent": N_("Absent variability, {bpm} bpm"),
+    "variability_minimal": N_("Minimal variability, {bpm} bpm"),
+    "variability_marked": N_("Marked variability, {bpm} bpm"),
+    "flat_deceleration": N_("Variability under {limit} bpm inside the deceleration"),
+    "sinusoidal": N_("Sinusoidal pattern"),
+    "one_deceleration": N_("One deceleration"),
+    "prolonged_deceleration": N_("Prolonged deceleration"),
+    "late_or_variable": N_("A late or variable deceleration"),
+    "no_late_or_variable": N_("No late or variable decelerations"),
+    "repetitive": N_("Repetitive decelerations"),
+    "no_repetitive": N_("No repetitive decelerations"),
+    "repetitive_late": N_("Repetitive late or prolonged decelerations"),
+    "recurrent": N_("Recurrent late or variable decelerations"),
+    "recurrent_flat": N_("Recurrent late or variable decelerations with absent variability"),
+}
+_LASTING = N_("{sign} for {minutes} min")
+
+
+def sign_sayer(translate: Translate) -> Say:
+    def say(sign: Sign) -> str:
+        sentence = translate(SIGN_WORDS[sign.id]).format_map(sign.numbers)
+        minutes = sign.lasted_s // 60
+        return translate(_LASTING).format(sign=sentence, minutes=minutes) if minutes else sentence
+
+    return say
