@@ -31,6 +31,10 @@ class Analyser(Protocol):
 
     def set_twins(self, twins: bool) -> None: ...
 
+    def recall(self, minutes: Sequence[Minute]) -> None: ...
+
+    def finish(self) -> tuple[Event, ...]: ...
+
 
 class Pipeline:
     def __init__(

@@ -1,5 +1,7 @@
 """The engine: one second of samples in, what is now known out. It never sees the future."""
 
+from collections.abc import Sequence
+
 from msgspec.structs import fields, replace
 
 from ctg_edge.analysis.contracts import Analysis, Models
@@ -96,6 +98,7 @@ class Fetus:
             guideline=self._guideline,
             reasons=(self._say(Sign("analysis_failed")),),
             analyses=readings,
+            alerts=self._risk.alerts if self._risk else 0,
         )
         if not patterns_work:
             return minute
@@ -113,11 +116,15 @@ class Fetus:
             self._failures.note("guideline", error)
         if self._risk:
             try:
-                minute = replace(minute, risk=self._risk.score(readings))
+                minute = replace(minute, risk=self._risk.score(minute.t_s, readings), alerts=self._risk.alerts)
                 findings.risk_alert = self._risk.alert
             except Exception as error:
                 self._failures.note("risk", error)
         return minute
+
+    def recall(self, minute: Minute) -> None:
+        if self._risk:
+            self._risk.recall(minute)
 
     def _patterns_failed(self, error: Exception) -> None:
         self._failures.note(self.patterns.name, error)
@@ -139,6 +146,7 @@ class Engine:
         self._channels = Channels(settings.fetuses, models, start_s)
         self._uterus = Uterus(start_s)
         self._contractions = Contractions(self._uterus)
+        self._recalled: dict[int, Minute] = {}
         self.fetuses: list[Fetus] = []
         self._add_fetus()
 
@@ -199,6 +207,15 @@ class Engine:
     def set_twins(self, twins: bool) -> None:
         self._channels.set_twins(twins)
 
+    def recall(self, minutes: Sequence[Minute]) -> None:
+        """Before the first step after a restart: each fetus's latest minute on record.
+
+        It holds what two hours of trace cannot give back: the labour's reference, and the count of alerts.
+        """
+        self._recalled = {minute.fetus: minute for minute in minutes}
+        for fetus in self.fetuses:
+            self._remind(fetus)
+
     def finish(self) -> tuple[Event, ...]:
         """The recording has ended: make final what is still provisional."""
         final = self._channels.finish() + self._contractions.finish()
@@ -208,6 +225,11 @@ class Engine:
         fetus = Fetus(len(self.fetuses) + 1, self._uterus, self._settings, self._models, self._failures, self._say)
         self.fetuses.append(fetus)
         self._assessment.fetuses.append(fetus.findings)
+        self._remind(fetus)
+
+    def _remind(self, fetus: Fetus) -> None:
+        if minute := self._recalled.get(fetus.findings.fetus):
+            fetus.recall(minute)
 
     def _count_fetuses(self) -> tuple[Event, ...]:
         self._assessment.twins = self._channels.twins

@@ -39,6 +39,17 @@ class Event(msgspec.Struct, frozen=True):
     type: DecelerationType | None = None
 
 
+class Reference(msgspec.Struct, frozen=True):
+    """How this fetus was when its labour was first seen well. Later minutes are compared with it."""
+
+    t_s: int
+    """When it was taken."""
+    baseline_bpm: float
+    variability_bpm: float | None = None
+    accelerations_per_h: float | None = None
+    deceleration_share: float | None = None
+
+
 class Minute(msgspec.Struct, frozen=True):
     """What the screen showed for one fetus at a whole minute. It is never revised."""
 
@@ -56,6 +67,11 @@ class Minute(msgspec.Struct, frozen=True):
     """The class under the configured guideline: the same as `figo`, or NICHD's "I", "II" or "III"."""
     reasons: tuple[str, ...] = ()
     analyses: dict[str, Reading] = {}
+    alerts: int = 0
+    """How many non-overlapping 20-minute epochs of this labour the forest has flagged so far."""
+    reference: Reference | None = None
+    changes: tuple[str, ...] = ()
+    """What has changed since the reference, in words."""
 
 
 class Findings(msgspec.Struct):

@@ -76,6 +76,8 @@ class State(msgspec.Struct, frozen=True):
     """No fetal rate has been seen in this case yet."""
     false_signal: tuple[bool, bool] = (False, False)
     twins: bool = False
+    deceleration_s: tuple[int, ...] = ()
+    """For each fetus: how long the deceleration under way has lasted, or 0."""
     provisional: tuple[Event, ...] = ()
     audible: Priority | None = None
     audio_pause_s: int = 0

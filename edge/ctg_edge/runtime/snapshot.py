@@ -31,6 +31,7 @@ def snapshot(case: OpenCase, link: LinkStatus, loader: EngineLoader, notices: tu
         standby=pipeline.channels.standby,
         false_signal=pipeline.assessment.false_signal,
         twins=pipeline.assessment.twins,
+        deceleration_s=tuple(findings.deceleration_s for findings in pipeline.assessment.fetuses),
         provisional=pipeline.engine.provisional() if pipeline.engine else (),
         audible=alarms.audible,
         audio_pause_s=alarms.pause_left_s,

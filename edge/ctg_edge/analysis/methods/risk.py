@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctg_edge.analysis.contracts import Model
-from ctg_edge.domain.findings import Reading
+from ctg_edge.domain.findings import Minute, Reading
 
 EPOCH_MINUTES = 20
 MOST_MISSING = {"epoch.missing": 0.7, "patterns.missing": 0.8}
@@ -46,6 +46,8 @@ def sustained(scores: NDArray[np.float32]) -> NDArray[np.float32]:
 class Risk:
     def __init__(self, model: Model) -> None:
         self.alert = False
+        self.alerts = 0
+        self._counted_until_s = 0
         self._model = model
         self._threshold = model.parameters["threshold"]
         window = model.parameters["window_minutes"]
@@ -56,7 +58,11 @@ class Risk:
         self._scores = np.full((1, int(window)), np.nan, np.float32)
         self._minutes_seen = 0
 
-    def score(self, readings: Mapping[str, Reading]) -> float | None:
+    def recall(self, minute: Minute) -> None:
+        """After a restart, carry on from the count in the latest minute on record."""
+        self.alerts, self._counted_until_s = minute.alerts, minute.t_s
+
+    def score(self, t_s: int, readings: Mapping[str, Reading]) -> float | None:
         """Call it once a minute. None before the first full epoch, and with too little signal."""
         self.alert = False
         self._minutes_seen += 1
@@ -70,6 +76,8 @@ class Risk:
         scores[0, -1] = self._model.predict(inputs)[0, 1]
         if not 0 <= scores[0, -1] <= 1:
             raise ValueError(f"the model gave {scores[0, -1]}, not a score from 0 to 1")
+        if t_s % (60 * EPOCH_MINUTES) == 0 and t_s > self._counted_until_s:
+            self.alerts += bool(scores[0, -1] >= self._threshold)
         risk = float(sustained(scores)[0])
         self.alert = risk >= self._threshold
         return risk
