@@ -1,6 +1,7 @@
 """Every setting, with its default and its safe bounds. `settings_file` reads them from TOML."""
 
-from typing import Annotated, Any, Literal
+import re
+from typing import Annotated, Any, Literal, get_type_hints
 
 import msgspec
 from msgspec import Meta
@@ -12,10 +13,17 @@ HighLimit = Annotated[int, Meta(ge=150, le=200)]
 GpioLine = Annotated[int, Meta(ge=0, le=511)]
 Protocol = Literal["series50", "coro115"]
 Distribution = Literal["modified_b", "spectrogram", "cssgd"]
+Secret = Annotated[str, Meta(description="secret")]
+"""A token, PIN or password. `without_secrets` leaves it out."""
 
 
 class _Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     pass
+
+
+class BoxSettings(_Section, frozen=True):
+    bed: Annotated[str, Meta(max_length=40)] = ""
+    """What the ward calls this box's place, such as "Room 3"."""
 
 
 class LinkSettings(_Section, frozen=True):
@@ -46,8 +54,8 @@ class AlarmSettings(_Section, frozen=True):
 
 class ScreenSettings(_Section, frozen=True):
     http: str = "127.0.0.1:8350"
-    view_token: str = ""
-    control_token: str = ""
+    view_token: Secret = ""
+    control_token: Secret = ""
     paper: Literal["european", "us"] = "european"
     cm_per_min: Literal[1, 3] | None = None
     """None is the paper's own: 1 for European, 3 for US."""
@@ -70,6 +78,16 @@ class StoreSettings(_Section, frozen=True):
     keep_days: Annotated[int, Meta(ge=1, le=3650)] = 90
 
 
+class WardSettings(_Section, frozen=True):
+    broker: str = ""
+    """`mqtt://HOST:PORT` or `mqtts://HOST:PORT`. Empty publishes nothing."""
+
+
+class Hl7Settings(_Section, frozen=True):
+    receiver: str = ""
+    """`HOST:PORT` of an MLLP listener. Empty sends nothing."""
+
+
 class Settings(_Section, frozen=True):
     link: LinkSettings = LinkSettings()
     analysis: AnalysisSettings = AnalysisSettings()
@@ -77,3 +95,17 @@ class Settings(_Section, frozen=True):
     screen: ScreenSettings = ScreenSettings()
     annunciator: AnnunciatorSettings = AnnunciatorSettings()
     store: StoreSettings = StoreSettings()
+    box: BoxSettings = BoxSettings()
+    ward: WardSettings = WardSettings()
+    hl7: Hl7Settings = Hl7Settings()
+
+
+def without_secrets(settings: Settings) -> dict[str, dict[str, Any]]:
+    """The settings by section and key, fit for a record or a log: no `Secret`, and no login in the broker's address."""
+    table: dict[str, dict[str, Any]] = msgspec.to_builtins(settings)
+    for name, section in get_type_hints(Settings).items():
+        for key, kind in get_type_hints(section, include_extras=True).items():
+            if kind == Secret:
+                del table[name][key]
+    table["ward"]["broker"] = re.sub(r"^(\w+://)?.*@", r"\1", settings.ward.broker, flags=re.DOTALL)
+    return table
