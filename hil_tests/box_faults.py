@@ -7,11 +7,14 @@ import shutil
 import signal
 from pathlib import Path
 
+from msgspec.structs import force_setattr
+
 from ctg_edge.domain.trace import Second
 from ctg_edge.models.manifest import SHIPPED
 from hil_tests.box import wait_for
 from hil_tests.fault import Bench, Fate, Fault
 from hil_tests.process import OwnBox
+from hil_tests.source_names import function_today, module_today
 
 
 class BoxFault(Fault):
@@ -88,6 +91,9 @@ class BrokenFunction(BoxFault):
     function: str
     quietly: bool = False
 
+    def __post_init__(self) -> None:
+        force_setattr(self, "function", function_today(self.function))
+
     def prepare(self, box: OwnBox) -> None:
         box.plan["functions"][self.function] = self.quietly
 
@@ -102,6 +108,9 @@ class DyingImport(BoxFault):
     """Importing the module ends the process with an illegal instruction."""
 
     module: str
+
+    def __post_init__(self) -> None:
+        force_setattr(self, "module", module_today(self.module))
 
     def prepare(self, box: OwnBox) -> None:
         box.plan["dying_imports"].append(self.module)

@@ -39,6 +39,10 @@ def test_ci_has_a_real_time_scenario_and_twenty_stored_timelines():
         ("story = 'normal'\nfault = [{ kind = 'noise', at_s = 9 }]", "noise needs lasts_s"),
         ("recording = 'a.csv'\nread_with = '--hz 4'", "no flag '--hz'"),
         ("recording = 'a.csv'\nread_with = '--rate fast'", "read_with: argument --rate"),
+        (
+            "story = 'normal'\nfault = [{ kind = 'broken_function', function = 'ctg_edge.a:b_c' }]",
+            "no 'ctg_edge.a:b_c'",
+        ),
         ("story = ", "line 2"),
     ],
 )
