@@ -35,8 +35,7 @@ def main(args: argparse.Namespace) -> int:
     cases = reader.cases()
     if args.json:
         for case in cases:
-            fields = {"id": case.id, "started_unix": case.started_unix, "duration_s": case.end_s}
-            print(json.dumps(fields | {"open": case.is_open, "synthetic": case.synthetic}))
+            print(json.dumps(case.listing()))
     elif not cases:
         print(f"No cases in {reader.path.parent}.")
     else:

@@ -1,8 +1,18 @@
 """What a user can tell the runtime."""
 
+from typing import Annotated
+
 import msgspec
+from msgspec import Meta
 
 from ctg_edge.domain.settings import HighLimit, LowLimit
+
+LONGEST_PAUSE_MINUTES = 120
+LARGEST_CLOCK_SHIFT_S = 100 * 366 * 86400
+
+PauseMinutes = Annotated[int, Meta(ge=1, le=LONGEST_PAUSE_MINUTES)]
+Label = Annotated[str, Meta(max_length=200)]
+GestationWeeks = Annotated[int, Meta(ge=16, le=45)] | Annotated[float, Meta(ge=16, le=45)]
 
 
 class _Command(msgspec.Struct, frozen=True, forbid_unknown_fields=True, tag_field="command"):
@@ -26,7 +36,11 @@ class Mark(_Command, frozen=True, tag="mark"):
 
 
 class NewPatient(_Command, frozen=True, tag="new_patient"):
-    pass
+    """The answer to "same patient?": all since the break is a new woman's. With no question open, as `EndCase`."""
+
+
+class EndCase(_Command, frozen=True, tag="end_case"):
+    """Close the case now. Nothing of it goes into the next."""
 
 
 class SamePatient(_Command, frozen=True, tag="same_patient"):
@@ -44,4 +58,53 @@ class SetLimits(_Command, frozen=True, tag="set_limits"):
     high_bpm: HighLimit
 
 
-Command = Acknowledge | PauseAudio | ResumeAudio | Mark | NewPatient | SamePatient | SetTwins | SetLimits
+class PauseMonitoring(_Command, frozen=True, tag="pause_monitoring"):
+    """She is off the monitor. The pause ends when a fetal rate returns, or with an alarm when its time runs out."""
+
+    minutes: PauseMinutes
+
+
+class ResumeMonitoring(_Command, frozen=True, tag="resume_monitoring"):
+    pass
+
+
+class SetPatient(_Command, frozen=True, tag="set_patient"):
+    """Who she is. A field that is left out stays as it was, and one that is null or empty is cleared."""
+
+    name: Label | msgspec.UnsetType | None = msgspec.UNSET
+    identifier: Label | msgspec.UnsetType | None = msgspec.UNSET
+    gestation_weeks: GestationWeeks | msgspec.UnsetType | None = msgspec.UNSET
+
+
+class SoundAlarms(_Command, frozen=True, tag="test_alarms"):
+    """Play each priority's sound and light its lamp, as a test."""
+
+
+class SetVolume(_Command, frozen=True, tag="set_volume"):
+    percent: Annotated[int, Meta(ge=0, le=100)]
+    """The annunciator raises it to the site's floor."""
+
+
+class ClockSet(_Command, frozen=True, tag="clock_set"):
+    """The wall clock has been moved, so the open case's start moves with it."""
+
+    shift_s: Annotated[float, Meta(ge=-LARGEST_CLOCK_SHIFT_S, le=LARGEST_CLOCK_SHIFT_S)]
+
+
+Command = (
+    Acknowledge
+    | PauseAudio
+    | ResumeAudio
+    | Mark
+    | NewPatient
+    | SamePatient
+    | EndCase
+    | SetTwins
+    | SetLimits
+    | PauseMonitoring
+    | ResumeMonitoring
+    | SetPatient
+    | SoundAlarms
+    | SetVolume
+    | ClockSet
+)

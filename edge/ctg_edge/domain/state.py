@@ -34,6 +34,38 @@ class Case(msgspec.Struct, frozen=True):
     synthetic: bool = False
 
 
+class Patient(msgspec.Struct, frozen=True):
+    """Who she is, as far as anybody has said. The text comes from outside, so it is only ever shown as text."""
+
+    name: str = ""
+    identifier: str = ""
+    gestation_weeks: int | float | None = None
+
+
+class Vital(msgspec.Struct, frozen=True):
+    """One of the mother's readings, and the trace time at which it came."""
+
+    t_s: int
+    value: float
+
+
+class Pressure(msgspec.Struct, frozen=True):
+    t_s: int
+    systolic_mmhg: int
+    diastolic_mmhg: int
+    mean_mmhg: int
+
+
+class Mother(msgspec.Struct, frozen=True):
+    """Her latest readings, however old."""
+
+    blood_pressure: Pressure | None = None
+    spo2_percent: Vital | None = None
+    temperature_celsius: Vital | None = None
+    pulse_bpm: Vital | None = None
+    """From her own channel, the oximeter or the cuff, whichever came last."""
+
+
 class Limits(msgspec.Struct, frozen=True):
     low_bpm: int
     high_bpm: int
@@ -89,3 +121,15 @@ class State(msgspec.Struct, frozen=True):
     """After a long break: the screen asks, and sends `SamePatient` or `NewPatient`."""
     notices: tuple[str, ...] = ()
     """Standing facts that are not alarms, such as "No sound card"."""
+    monitoring_pause_s: int = 0
+    """Seconds left of a pause in monitoring."""
+    bed: str = ""
+    patient: Patient = Patient()
+    """Blank while the box asks whether it is the same patient, but for what has been set since the break."""
+    mother: Mother = Mother()
+    break_end_s: int | None = None
+    """While the box asks: the trace time from which the answer decides whose the trace is."""
+    volume_percent: int = 100
+    min_volume_percent: int = 0
+    alarm_test: Priority | None = None
+    """The priority that a test of the alarms is playing."""

@@ -9,9 +9,9 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from ctg_edge.analysis import ENGINE_VERSION
-from ctg_edge.annunciator.client import Annunciator
 from ctg_edge.domain.alarm import Condition
-from ctg_edge.domain.commands import Acknowledge, Command, NewPatient
+from ctg_edge.domain.commands import Command, EndCase, NewPatient
+from ctg_edge.domain.follower import Wiring
 from ctg_edge.domain.settings import Settings
 from ctg_edge.domain.state import Case, LinkStatus, Remark
 from ctg_edge.domain.trace import GAP, Second
@@ -21,12 +21,11 @@ from ctg_edge.link.port import Link
 from ctg_edge.runtime import commands, remarks
 from ctg_edge.runtime.case import OpenCase, new_case
 from ctg_edge.runtime.clock import GapClock
+from ctg_edge.runtime.followers import Followers
 from ctg_edge.runtime.resume import ABANDONED_S, resume_case
 from ctg_edge.runtime.snapshot import snapshot
-from ctg_edge.screen.server import Screen
 from ctg_edge.service_manager import notify
 from ctg_edge.startup.loader import EngineLoader
-from ctg_edge.store.recorder import Store
 from ctg_edge.words.languages import translator
 from ctg_edge.words.signs import sign_sayer
 
@@ -59,24 +58,20 @@ class Runtime:
         self._notices: tuple[str, ...] = ()
         with ExitStack() as parts:
             self._loader = EngineLoader(settings.analysis, sign_sayer(translator(settings.screen.language)))
-            self._screen = Screen(settings.screen, data_dir, self._commands.put)
+            parts.callback(self._loader.close)
+            self._followers = Followers(Wiring(settings, str(data_dir), self._commands.put))
+            parts.callback(lambda: self._followers.close(asked=self.stopping))
             self._link = Link(settings.link, capture)
-            self._annunciator = Annunciator(settings.annunciator, data_dir)
-            parts.callback(self._dismiss_annunciator)
-            for part in (self._loader, self._screen, self._link):
-                parts.callback(part.close)
-            self._screen.listen()
+            parts.callback(self._link.close)
             self._loader.start()
-            self._store = Store(data_dir, settings.store)
-            parts.callback(self._store.close)
-            self._recorders = (self._store, self._screen.recorder)
+            self._store = self._followers.store
+            self._recorders = (self._followers,)
             self._case = self._resume() or OpenCase(settings, None, ())
             if self._store.in_use:
                 raise InputError(f"{data_dir}: another `ctg-edge run` is recording there; give each its own --data-dir")
             # Only now, or the first answers after a restart would say that there is no case and no alarm.
-            self._screen.publish(snapshot(self._case, self._link_status, self._loader, self._notices))
-            self.url = self._screen.start()
-            self._annunciator.start()
+            self._followers.publish(snapshot(self._case, self._link_status, self._loader, self._notices))
+            self.url = self._followers.start()
             self._parts = parts.pop_all()
 
     def run(self) -> None:
@@ -99,11 +94,6 @@ class Runtime:
     def close(self) -> None:
         """The one way down. The case stays open, for the next start to carry on."""
         self._parts.close()
-
-    def _dismiss_annunciator(self) -> None:
-        """Not after a crash: the annunciator is then to find the runtime gone, and sound."""
-        if self.stopping:
-            self._annunciator.close()
 
     def _wait_for_engine(self) -> None:
         deadline = time.monotonic() + HEAD_START_S
@@ -174,28 +164,23 @@ class Runtime:
             faults.append(condition)
         if self._settings_error:
             faults.append(Condition("settings_reset", detail=self._settings_error))
-        if problem := self._store.problem:
-            faults.append(Condition("storage_failing", detail=problem))
-        if problem := self._annunciator.problem:
-            faults.append(Condition("annunciator_failed", detail=problem))
-        return faults
+        return faults + self._followers.faults()
 
     def _obey(self) -> bool:
         obeyed = not self._commands.empty()
         while not self._commands.empty():
             command = self._commands.get()
-            if isinstance(command, NewPatient):
+            if isinstance(command, NewPatient | EndCase):
                 self._new_patient()
             else:
                 commands.obey(self._case, command)
+            self._followers.obey(command)
         return obeyed
 
     def _publish(self) -> None:
         self._published = time.monotonic()
-        state = snapshot(self._case, self._link_status, self._loader, self._annunciator.notices)
-        self._screen.publish(state)
-        if self._annunciator.announce(state.audible, state.alarms[0].priority if state.alarms else None):
-            self._commands.put(Acknowledge())
+        state = snapshot(self._case, self._link_status, self._loader, self._followers.notices())
+        self._followers.publish(state)
         if state.notices != self._notices:
             self._notices = state.notices
             log.warning("%s", f"{'. '.join(state.notices)}. Running without." if state.notices else "All outputs work")

@@ -3,15 +3,14 @@
 import msgspec
 
 from ctg_edge import __version__
-from ctg_edge.domain.settings import Settings
+from ctg_edge.domain.settings import Settings, without_secrets
 from ctg_edge.domain.state import Remark
 from ctg_edge.domain.trace import Second
 from ctg_edge.link.messages import Fault, Identity, Marker, Message, Note
 
 
 def of_setup(t_s: int, settings: Settings) -> Remark:
-    table = msgspec.to_builtins(settings)
-    del table["screen"]  # It holds the tokens.
+    table = without_secrets(settings)
     return Remark(t_s, "setup", f"ctg-edge {__version__}", {"version": __version__, "settings": table})
 
 

@@ -8,11 +8,12 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, cast
 
+import msgspec
 import numpy as np
 
 from ctg_edge.domain.alarm import Alarm
 from ctg_edge.domain.findings import Event, Minute
-from ctg_edge.domain.state import Case, Entry, Remark
+from ctg_edge.domain.state import Case, Entry, Patient, Remark
 from ctg_edge.domain.trace import SAMPLE_HZ, Second
 from ctg_edge.errors import InputError
 from ctg_edge.recordings.recording import CHANNELS, Recording
@@ -36,6 +37,23 @@ class StoredCase(Case, frozen=True):
     """Wall time when that second was added."""
     is_open: bool = False
     boot_id: str = ""
+    bed: str = ""
+    patient: Patient = Patient()
+    unconfirmed: bool = False
+    """It is a stretch after a break, kept apart because nobody said whose it was."""
+
+    def listing(self) -> dict[str, Any]:
+        """A line of `ctg-edge cases --json`."""
+        return {
+            "id": self.id,
+            "started_unix": self.started_unix,
+            "duration_s": self.end_s,
+            "open": self.is_open,
+            "synthetic": self.synthetic,
+            "bed": self.bed,
+            "patient": msgspec.to_builtins(self.patient),
+            "unconfirmed": self.unconfirmed,
+        }
 
 
 class Reader:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import msgspec
 
-from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.alarm import Alarm, Condition
 from ctg_edge.domain.findings import Minute
+from ctg_edge.domain.follower import Follower
 from ctg_edge.domain.settings import StoreSettings
 from ctg_edge.domain.state import Case, Entry, Remark
 from ctg_edge.domain.trace import Second
@@ -45,8 +46,8 @@ class Resumed(msgspec.Struct, frozen=True):
     """0 if no event is stored."""
 
 
-class Store:
-    """A `state.Recorder`. What is added while no case is open belongs to no patient, and is not kept."""
+class Store(Follower):
+    """What is added while no case is open belongs to no patient, and is not kept."""
 
     def __init__(self, data_dir: Path, settings: StoreSettings) -> None:
         self._reader = Reader(Path(data_dir) / FILE_NAME)
@@ -65,6 +66,9 @@ class Store:
         if self._backlog.overflowing:
             return f"{self._writer.problem or 'The disk is too slow'}; the trace is no longer being kept"
         return self._writer.problem or (self._notice if self._notice_left_s > 0 else None)
+
+    def faults(self) -> list[Condition]:
+        return [Condition("storage_failing", detail=problem)] if (problem := self.problem) else []
 
     @property
     def in_use(self) -> bool:
