@@ -5,6 +5,7 @@ from typing import Protocol
 
 from ctg_edge.alarms.from_engine import find_patterns
 from ctg_edge.alarms.lifecycle import Lifecycle
+from ctg_edge.alarms.monitoring_pause import MonitoringPause
 from ctg_edge.alarms.raw import ChannelWatch
 from ctg_edge.alarms.table import RULES
 from ctg_edge.domain.alarm import Condition
@@ -46,6 +47,7 @@ class Pipeline:
         self.assessment = Assessment(twins=settings.analysis.fetuses == "twins")
         self.channels = ChannelWatch(Limits(settings.alarms.low_bpm, settings.alarms.high_bpm), delays_s)
         self.alarms = Lifecycle(delays_s, settings.alarms.audio_pause_s, start_s, translate)
+        self.monitoring_pause = MonitoringPause()
 
     def step(self, second: Second, faults: Sequence[Condition] = ()) -> list[Entry]:
         """Assess, detect, decide. `faults` are the box's own. Returns what is new for the record."""
@@ -61,7 +63,15 @@ class Pipeline:
             self.assessment = self.engine.step(second)
             find_patterns(self.assessment, conditions)
         self.channels.step(second, self.assessment, conditions)
-        return conditions
+        return self.monitoring_pause.step(any(second.fhr1.bpm + second.fhr2.bpm), conditions)
+
+    def pause_monitoring(self, duration_s: int) -> None:
+        """She is off the monitor. That also says that there is a patient, who is expected back."""
+        self.channels.admit()
+        self.monitoring_pause.begin(duration_s)
+
+    def resume_monitoring(self) -> None:
+        self.monitoring_pause.end()
 
     @property
     def minute_due(self) -> bool:

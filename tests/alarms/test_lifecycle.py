@@ -164,5 +164,5 @@ def test_a_fall_under_80_sounds_although_a_lesser_fall_was_silenced(earlier, aft
 def test_a_fall_goes_on_while_the_rate_is_still_under_the_low_limit():
     alarms = lifecycle()
     hold(alarms, 1, MEDIUM_FALL)
-    assert hold(alarms, 60, Condition("low_rate", 1, 150)) == []
+    assert [alarm.end_s for alarm in hold(alarms, 60, Condition("low_rate", 1, 150))] == [None]
     assert hold(alarms, 60, Condition("low_rate", 1, 20))[0].end_s is not None

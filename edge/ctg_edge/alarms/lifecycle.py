@@ -1,40 +1,47 @@
-"""From conditions to alarms, following the conventions of IEC 60601-1-8."""
+"""From conditions to alarms, following the conventions of IEC 60601-1-8.
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+Each cause has at most one open alarm. Each second, each trouble meets its alarm in `step`:
+
+- `_is_news`: there is no alarm yet, or the trouble has outgrown it. Then an alarm that is sounding already may take
+  it in (`_join`), and otherwise it gets its own (`_raise`).
+- `_keep`: its alarm goes on, in the present words, and sounds again if it is graver or a reminder is due.
+
+An alarm whose trouble has stayed away ends. All that makes a sound goes through `_announce`.
+"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ctg_edge.alarms.attention import REACTION_S, answered_by_button, answered_by_name, highest, in_order
 from ctg_edge.alarms.table import RULES
-from ctg_edge.alarms.table.rule import Rule
-from ctg_edge.domain.alarm import Alarm, Condition, Priority
-from ctg_edge.words import Translate, in_english
+from ctg_edge.alarms.troubles import PLACE, Cause, Due, Trouble, cause_of, gather
+from ctg_edge.domain.alarm import Alarm, Condition, Priority, SeenAlarm
+from ctg_edge.words import Translate, Wording, in_english
 from ctg_edge.words.alarms import word_alarm
-
-_ORDER = {name: place for place, name in enumerate(RULES)}
-
-_Cause = tuple[str, int | None]
-"""A rule's cause, and the fetus."""
 
 SAME_EPISODE_S = 120
 """A graver rule that falls due this soon after an alarm began is part of it. A later one gets its own entry."""
 
 
-class _Due(NamedTuple):
+class _Joined(NamedTuple):
     priority: Priority
-    condition: Condition
-    """The most urgent of a cause's conditions."""
-    gravest: int
-    """The earliest place in the table among all of them."""
+    text: str
 
 
 @dataclass(slots=True)
 class _Open:
     alarm: Alarm
-    due_s: int
-    """When its cause was last there."""
-    gravest: int
+    there_s: int
+    """When its trouble was last there."""
+    place: int
+    """The gravest rule that it has announced and that still holds."""
+    worst: tuple[int, Wording]
+    """The gravest rule that it has met, and its latest words for that. The record keeps these when it ends."""
+    joined: dict[Cause, _Joined] = field(default_factory=dict)
+    """The other troubles that it sounds for."""
 
 
 class Lifecycle:
@@ -43,13 +50,17 @@ class Lifecycle:
     def __init__(self, delays_s: dict[str, int], pause_s: int, t_s: int = 0, translate: Translate = in_english) -> None:
         self.t_s = t_s
         self.shown: tuple[Alarm, ...] = ()
-        """Active or latched, the most urgent first."""
+        """Active or latched. The first is the headline, which need not have the highest priority."""
         self._delays_s = delays_s
         self._pause_s = pause_s
         self._translate = translate
         self._paused_until_s = 0
-        self._open: dict[_Cause, _Open] = {}
-        self._latched: dict[_Cause, Alarm] = {}
+        self._open: dict[Cause, _Open] = {}
+        self._latched: dict[Cause, Alarm] = {}
+        self._ended: list[Alarm] = []
+        """Since the last time that changes were returned."""
+        self._sounding_since_s: int | None = None
+        """Since when some alarm has been waiting for the next press."""
 
     @property
     def pause_left_s(self) -> int:
@@ -57,41 +68,55 @@ class Lifecycle:
 
     @property
     def audible(self) -> Priority | None:
-        if self.shown and not self.pause_left_s:
-            return next((alarm.priority for alarm in self.shown if alarm.acknowledged_s is None), None)
-        return None
+        return None if self.pause_left_s else highest(alarm for alarm in self.shown if alarm.sounding)
+
+    @property
+    def visible(self) -> Priority | None:
+        """For the lamp."""
+        return highest(self.shown)
 
     def step(self, t_s: int, conditions: list[Condition], engine_starting: bool = False) -> list[Alarm]:
         """While the engine is starting nothing is known about its conditions, so their alarms stay as they are."""
         self.t_s = t_s
-        due = self._due(conditions) if conditions else {}
-        if not due and not self._open:
+        if not conditions and not self._open:
             return []
-        changed: list[Alarm] = []
-        for cause in sorted(due, key=lambda cause: due[cause].gravest):
-            self._raise(cause, due[cause], changed)
-        for condition in conditions:
-            # One that is older than its cause's alarm keeps that going, even if it could not have raised it yet.
-            held = self._open.get((RULES[condition.id].cause, condition.fetus))
-            if held and condition.lasted_s > t_s - held.alarm.start_s:
-                held.due_s = t_s
+        troubles = gather(conditions, self._delays_s)
         for cause, entry in list(self._open.items()):
-            rule = RULES[entry.alarm.id]
-            if engine_starting and rule.needs_engine:
-                entry.due_s = t_s
-            elif t_s - entry.due_s > rule.hysteresis_s:
-                self._end(cause, changed, latch=entry.alarm.priority is Priority.HIGH)
-        return self._publish(changed)
-
-    def acknowledge(self) -> list[Alarm]:
-        """Silence what is sounding. A latched alarm goes; an active one stays on the screen."""
-        changed = [replace(alarm, acknowledged_s=self.t_s) for alarm in self._latched.values()]
-        self._latched.clear()
+            rule, trouble = RULES[entry.alarm.id], troubles.get(cause)
+            # A condition that is older than the alarm keeps it going, even if it could not have raised it yet.
+            there = trouble and (trouble.ripe or trouble.age_s > t_s - entry.alarm.start_s)
+            if there or (engine_starting and rule.needs_engine):
+                entry.there_s = t_s
+            elif t_s - entry.there_s > rule.hysteresis_s:
+                self._end(cause, latch=entry.alarm.priority is Priority.HIGH)
+        for cause, trouble in troubles.items():
+            if trouble.due and self._is_news(cause, trouble.due) and not self._join(cause, trouble, trouble.due):
+                self._raise(cause, trouble, trouble.due)
+            if cause in self._open and self._open[cause].there_s == t_s:
+                self._keep(self._open[cause], trouble)
         for entry in self._open.values():
-            if entry.alarm.acknowledged_s is None:
-                entry.alarm = replace(entry.alarm, acknowledged_s=self.t_s)
-                changed.append(entry.alarm)
-        return self._publish(changed)
+            self._list_joined(entry, troubles)
+        return self._publish()
+
+    def acknowledge(self, seen: Collection[SeenAlarm] | None = None) -> list[Alarm]:
+        """Silence the alarms that a screen names, or those that a bare press can be an answer to.
+
+        A latched alarm goes; an active one stays on the screen.
+        """
+        answered = (
+            answered_by_button(self.shown, self._unread()) if seen is None else answered_by_name(self.shown, seen)
+        )
+        for alarm in answered:
+            cause = cause_of(alarm.id, alarm.fetus)
+            first_s, *again_s = *alarm.acknowledgements_s, self.t_s
+            quiet = replace(alarm, acknowledged_s=first_s, acknowledged_again_s=tuple(again_s), sounding_again=False)
+            if alarm.end_s is None:
+                self._open[cause].alarm = quiet
+            else:
+                del self._latched[cause]
+                self._ended.append(quiet)
+        self._sounding_since_s = None
+        return self._publish()
 
     def pause_audio(self) -> None:
         self._paused_until_s = self.t_s + self._pause_s
@@ -100,95 +125,100 @@ class Lifecycle:
         self._paused_until_s = 0
 
     def restore(self, alarms: Iterable[Alarm]) -> list[Alarm]:
-        """Take up those of a case's alarms that were active or latched."""
-        for alarm in sorted(alarms, key=lambda alarm: alarm.start_s):
-            if alarm.id not in RULES:
-                continue
-            cause = (RULES[alarm.id].cause, alarm.fetus)
+        """Take up those of a case's alarms that were active or latched. Another case's are `moved` first."""
+        for alarm in sorted((alarm for alarm in alarms if alarm.id in RULES), key=lambda alarm: alarm.start_s):
+            cause, place = cause_of(alarm.id, alarm.fetus), PLACE[alarm.id]
             if alarm.end_s is None:
-                self._open[cause] = _Open(alarm, self.t_s, _ORDER[alarm.id])
+                self._open[cause] = _Open(alarm, self.t_s, place, (place, Wording(alarm.text, alarm.check)))
             if alarm.priority is Priority.HIGH:
                 self._latched.pop(cause, None)
-                if alarm.end_s is not None and alarm.acknowledged_s is None:
+                if alarm.end_s is not None and alarm.sounding:
                     self._latched[cause] = alarm
-        return self._publish([*(entry.alarm for entry in self._open.values()), *self._latched.values()])
+        return self._publish()
 
-    def _due(self, conditions: list[Condition]) -> dict[_Cause, _Due]:
-        """By cause, of the conditions that have outlasted their delay."""
-        due: dict[_Cause, _Due] = {}
-        ripe = [condition for condition in conditions if condition.lasted_s >= self._delays_s[condition.id]]
-        for condition in sorted(ripe, key=lambda condition: _ORDER[condition.id]):
-            rule = RULES[condition.id]
-            risen = condition.urgent or (rule.rise_s is not None and condition.lasted_s >= rule.rise_s)
-            priority = rule.rises_to if risen and rule.rises_to else rule.priority
-            cause = (rule.cause, condition.fetus)
-            graver = due.setdefault(cause, _Due(priority, condition, _ORDER[rule.id]))
-            if priority.rank > graver.priority.rank:
-                due[cause] = _Due(priority, condition, graver.gravest)
-        return due
-
-    def _raise(self, cause: _Cause, due: _Due, changed: list[Alarm]) -> None:
-        priority, condition, gravest = due
-        rule, entry = RULES[condition.id], self._open.get(cause)
-        if entry and self._goes_on(entry, due):
-            if self._is_covered(rule, condition.fetus, entry.alarm.priority, strictly=True):
-                self._end(cause, changed, latch=False)
-            else:
-                self._sustain(entry, due, changed)
-            return
-        if entry:
-            self._end(cause, changed, latch=False)
-        if self._is_covered(rule, condition.fetus, priority, strictly=False):
-            return
-        if priority is Priority.HIGH:
-            self._latched.pop(cause, None)  # The new alarm carries the latch on.
-        text, check = word_alarm(rule.id, condition, self._translate)
-        alarm = Alarm(rule.id, rule.kind, priority, condition.fetus, self.t_s, text=text, check=check)
-        self._open[cause] = _Open(alarm, self.t_s, gravest)
-        self.resume_audio()
-        changed.append(alarm)
-
-    def _goes_on(self, entry: _Open, due: _Due) -> bool:
-        """Whether what is due is still this alarm, and not a new one."""
+    def _is_news(self, cause: Cause, due: Due) -> bool:
+        entry = self._open.get(cause)
+        if entry is None:
+            return True
         alarm = entry.alarm
         if due.priority is not alarm.priority:
-            return due.priority.rank < alarm.priority.rank
-        renamed = _ORDER[due.condition.id] < min(entry.gravest, _ORDER[alarm.id])
-        return not renamed or self.t_s - alarm.start_s <= SAME_EPISODE_S
+            return due.priority.rank > alarm.priority.rank
+        return PLACE[due.id] < min(entry.place, entry.worst[0]) and self.t_s - alarm.start_s > SAME_EPISODE_S
 
-    def _sustain(self, entry: _Open, due: _Due, changed: list[Alarm]) -> None:
-        alarm, rule = entry.alarm, RULES[entry.alarm.id]
-        if due.condition.may_be_maternal or due.condition.detail:
-            text, check = word_alarm(rule.id, due.condition, self._translate)
-            alarm = replace(alarm, text=text, check=check)
-        if due.gravest < entry.gravest:
-            # What was silenced was not this: a rate that was only low has fallen under 80, say.
-            alarm = replace(alarm, acknowledged_s=None)
-            self.resume_audio()
-        if rule.remind_s and alarm.acknowledged_s is not None and self.t_s - alarm.acknowledged_s >= rule.remind_s:
-            alarm = replace(alarm, acknowledged_s=None)
-        entry.due_s, entry.gravest = self.t_s, due.gravest
-        if alarm != entry.alarm:
-            entry.alarm = alarm
-            changed.append(alarm)
-
-    def _is_covered(self, rule: Rule, fetus: int | None, priority: Priority, strictly: bool) -> bool:
-        """Another alarm already says this. It takes a higher priority to displace an alarm that is open."""
-        for cause in rule.yields_to:
-            other = self._open.get((cause, fetus)) or self._open.get((cause, None))
-            if other and other.alarm.priority.rank >= priority.rank + strictly:
+    def _join(self, cause: Cause, trouble: Trouble, due: Due) -> bool:
+        """Whether another alarm sounds for this. One that is acknowledged keeps only what it listed at the time."""
+        for other in RULES[due.id].yields_to:
+            cover = self._open.get((other, cause[1])) or self._open.get((other, None))
+            if cover is None or cover.alarm.priority.rank < due.priority.rank:
+                continue
+            if cause in cover.joined and cover.joined[cause].priority.rank >= due.priority.rank:
+                return True
+            if cover.alarm.sounding:
+                cover.joined[cause] = _Joined(due.priority, word_alarm(trouble.gravest, self._translate).text)
+                self._announce(cover)
                 return True
         return False
 
-    def _end(self, cause: _Cause, changed: list[Alarm], latch: bool) -> None:
-        alarm = replace(self._open.pop(cause).alarm, end_s=self.t_s)
-        if latch and alarm.acknowledged_s is None:
-            self._latched[cause] = alarm
-        changed.append(alarm)
+    def _raise(self, cause: Cause, trouble: Trouble, due: Due) -> None:
+        onsets_s = [max(0, self.t_s - trouble.age_s)]
+        if cause in self._open:
+            outgrown = self._open[cause].alarm
+            onsets_s.append(outgrown.start_s if outgrown.onset_s is None else outgrown.onset_s)
+            self._end(cause, latch=False)
+        if due.priority is Priority.HIGH:
+            self._latched.pop(cause, None)  # The new alarm carries the latch on.
+        alarm = Alarm(due.id, RULES[due.id].kind, due.priority, cause[1], self.t_s, onset_s=min(onsets_s))
+        words = word_alarm(trouble.gravest, self._translate)
+        self._open[cause] = _Open(alarm, self.t_s, due.place, (due.place, words))
+        self._announce(self._open[cause])
 
-    def _publish(self, changed: list[Alarm]) -> list[Alarm]:
-        if changed:
-            alarms = [*(entry.alarm for entry in self._open.values()), *self._latched.values()]
-            alarms.sort(key=lambda a: (-a.priority.rank, a.acknowledged_s is not None, a.kind, -a.start_s))
-            self.shown = tuple(alarms)
-        return changed
+    def _keep(self, entry: _Open, trouble: Trouble) -> None:
+        words, place = word_alarm(trouble.gravest, self._translate), PLACE[trouble.gravest.id]
+        entry.alarm = replace(entry.alarm, text=words.text, check=words.check)
+        if trouble.due and trouble.due.place < entry.place:
+            entry.place = trouble.due.place
+            self._announce(entry)
+        elif not trouble.gravest.fading or trouble.due:
+            self._remind(entry)
+        entry.place = max(entry.place, place)
+        if entry.place == place <= entry.worst[0]:
+            entry.worst = (place, words)
+
+    def _remind(self, entry: _Open) -> None:
+        alarm = entry.alarm
+        reminder_s = RULES[alarm.id].reminder_s(alarm.priority)
+        if reminder_s and not alarm.sounding and self.t_s - alarm.acknowledgements_s[-1] >= reminder_s:
+            self._announce(entry, ends_pause=False)
+
+    def _announce(self, entry: _Open, ends_pause: bool = True) -> None:
+        entry.alarm = replace(entry.alarm, announced_s=self.t_s, sounding_again=entry.alarm.acknowledged_s is not None)
+        if ends_pause:
+            self.resume_audio()
+
+    def _list_joined(self, entry: _Open, troubles: dict[Cause, Trouble]) -> None:
+        entry.joined = {cause: one for cause, one in entry.joined.items() if cause in troubles and troubles[cause].ripe}
+        entry.alarm = replace(entry.alarm, also=tuple(one.text for one in entry.joined.values()))
+
+    def _end(self, cause: Cause, latch: bool) -> None:
+        entry = self._open.pop(cause)
+        text, check = entry.worst[1]
+        alarm = replace(entry.alarm, end_s=self.t_s, text=text, check=check)
+        if latch and alarm.sounding:
+            self._latched[cause] = alarm
+        else:
+            self._ended.append(alarm)
+
+    def _unread(self) -> set[SeenAlarm]:
+        """What came in the last moment, over an alarm that was sounding already. The press was meant for that one."""
+        since_s = self._sounding_since_s
+        newer_than_s = self.t_s if since_s is None else max(since_s, self.t_s - REACTION_S)
+        return {alarm.as_seen for alarm in self.shown if (alarm.announced_s or 0) > newer_than_s}
+
+    def _publish(self) -> list[Alarm]:
+        before, ended, self._ended = self.shown, self._ended, []
+        self.shown = in_order([*(entry.alarm for entry in self._open.values()), *self._latched.values()])
+        if not any(alarm.sounding for alarm in self.shown):
+            self._sounding_since_s = None
+        elif self._sounding_since_s is None:
+            self._sounding_since_s = self.t_s
+        return [*ended, *(alarm for alarm in self.shown if alarm not in before)]

@@ -152,7 +152,7 @@ class ChannelWatch:
         alone = other.very_low.lasted_s and self._agreed_s < APART_S and first.low.lasted_s < MATERNAL_S
         self._report_rates(first, 1, found)
         self._report_rates(other, 2 if twins or alone else 1, found)
-        if not self.standby:
+        if not self.standby and not silent_s:
             _report_loss(first, 1, found)
             if twins:
                 _report_loss(other, 2, found)
@@ -180,4 +180,4 @@ def _report_loss(lane: _Lane, fetus: int, found: list[Condition]) -> None:
     if lane.unplugged_s:
         found.append(Condition("transducer_off", fetus, lane.unplugged_s))
     if lane.lost.lasted_s:
-        found.append(Condition("signal_lost", fetus, lane.lost.lasted_s))
+        found.append(Condition("signal_lost", fetus, lane.lost.lasted_s, fading=not lane.blank_s))

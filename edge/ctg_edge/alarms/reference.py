@@ -36,7 +36,7 @@ def reference_page() -> str:
                     _delay(r),
                     _time(r.hysteresis_s),
                     _latches(r),
-                    _time(r.remind_s or 0),
+                    _time(r.reminder_s(r.rises_to or r.priority) or 0),
                     _rivals(r),
                 )
                 for r in rules

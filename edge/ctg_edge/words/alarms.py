@@ -78,9 +78,17 @@ MAY_BE_MATERNAL = Wording(
 )
 """It replaces a low-rate alarm's own words while the rate looks like the mother's."""
 
+SPECIAL_WORDS = {
+    "pause_over": Wording(
+        N_("The pause is over, and there is no fetal rate"),
+        N_("Put the mother back on the monitor and find the fetal heart, or pause again."),
+    ),
+}
+"""By `Condition.wording`: what an alarm says when its rule's own words would not be the whole truth."""
 
-def word_alarm(alarm_id: str, condition: Condition, translate: Translate) -> Wording:
+
+def word_alarm(condition: Condition, translate: Translate) -> Wording:
     if condition.may_be_maternal:
         return Wording(*map(translate, MAY_BE_MATERNAL))
-    text, check = map(translate, ALARM_WORDS[alarm_id])
+    text, check = map(translate, SPECIAL_WORDS[condition.wording] if condition.wording else ALARM_WORDS[condition.id])
     return Wording(text, f"{check} ({condition.detail.rstrip('.')})" if condition.detail else check)

@@ -1,6 +1,6 @@
 """Alarms for a rate that is too low or too high now."""
 
-from ctg_edge.alarms.table.rule import HIGH, MEDIUM, Rule
+from ctg_edge.alarms.table.rule import HIGH, MEDIUM, URGENT_REMINDER_S, Rule
 
 RATE_RULES = (
     Rule(
@@ -13,7 +13,7 @@ RATE_RULES = (
         rises_to=HIGH,
         rise_s=180,
         hysteresis_s=20,
-        remind_s=300,
+        remind_s=URGENT_REMINDER_S,
         cause="fall",
     ),
     Rule(
@@ -26,7 +26,7 @@ RATE_RULES = (
         delay_bounds_s=(60, 180),
         rises_to=HIGH,
         hysteresis_s=20,
-        remind_s=300,
+        remind_s=URGENT_REMINDER_S,
         cause="fall",
         needs_engine=True,
     ),
@@ -38,6 +38,7 @@ RATE_RULES = (
         delay_s=240,
         delay_bounds_s=(10, 300),
         hysteresis_s=20,
+        remind_s=URGENT_REMINDER_S,
         cause="fall",
     ),
     Rule(

@@ -3,9 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ctg_edge.domain.alarm import Priority
+from ctg_edge.domain.alarm import Condition, Priority
 
 LOW, MEDIUM, HIGH = Priority.LOW, Priority.MEDIUM, Priority.HIGH
+
+URGENT_REMINDER_S = 300
+"""For a rate that is down, and for a fetus that is not being watched."""
+HIGH_REMINDER_S = 600
+"""For any other high alarm."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -24,12 +29,16 @@ class Rule:
     hysteresis_s: int = 0
     """How long the condition must stay away before the alarm ends."""
     remind_s: int | None = None
-    """An acknowledged alarm sounds again after this long, if its condition is still there."""
+    """An acknowledged alarm sounds again after this long. A high alarm reminds even without it."""
+    reminds_from: Priority = LOW
+    """Under this priority it does not remind."""
     cause: str = ""
-    """Rules with one cause share one alarm: it changes only for a higher priority, and lasts while any holds."""
+    """Rules with one cause share one alarm, which lasts while any holds. Earlier in the table is graver."""
     yields_to: tuple[str, ...] = ()
-    """Causes whose alarm, at the same priority or a higher one, already says this."""
+    """Causes whose alarm may sound for this too, if it is sounding already and its priority is as high."""
     needs_engine: bool = False
+    box_fault: bool = False
+    """It is about the box itself. Any other alarm is a danger: the fetus is unwell, or is not being watched."""
 
     def __post_init__(self) -> None:
         if not self.cause:
@@ -39,3 +48,13 @@ class Rule:
     def latching(self) -> bool:
         """A high-priority alarm stays until it is acknowledged."""
         return HIGH in (self.priority, self.rises_to)
+
+    def priority_of(self, condition: Condition) -> Priority:
+        risen = condition.urgent or (self.rise_s is not None and condition.lasted_s >= self.rise_s)
+        return self.rises_to if risen and self.rises_to else self.priority
+
+    def reminder_s(self, priority: Priority) -> int | None:
+        """How long an acknowledgement silences this rule's alarm. None is for as long as the alarm lasts."""
+        if priority is HIGH:
+            return min(self.remind_s or HIGH_REMINDER_S, HIGH_REMINDER_S)
+        return self.remind_s if priority.rank >= self.reminds_from.rank else None

@@ -1,6 +1,6 @@
 """Alarms for a fault of the signal, the monitor or the box."""
 
-from ctg_edge.alarms.table.rule import LOW, MEDIUM, Rule
+from ctg_edge.alarms.table.rule import LOW, MEDIUM, URGENT_REMINDER_S, Rule
 
 TECHNICAL_RULES = (
     Rule(
@@ -8,6 +8,7 @@ TECHNICAL_RULES = (
         kind="technical",
         when="The monitor reported a fault in the last 30 s.",
         priority=MEDIUM,
+        remind_s=URGENT_REMINDER_S,
     ),
     Rule(
         id="link_lost",
@@ -17,6 +18,8 @@ TECHNICAL_RULES = (
         delay_s=5,
         rises_to=MEDIUM,
         hysteresis_s=2,
+        remind_s=URGENT_REMINDER_S,
+        reminds_from=MEDIUM,
         yields_to=("monitor_fault",),
     ),
     Rule(
@@ -27,6 +30,7 @@ TECHNICAL_RULES = (
         delay_s=10,
         delay_bounds_s=(5, 60),
         hysteresis_s=3,
+        remind_s=URGENT_REMINDER_S,
         cause="signal",
         yields_to=("link_lost",),
     ),
@@ -40,7 +44,7 @@ TECHNICAL_RULES = (
         rises_to=MEDIUM,
         rise_s=600,
         hysteresis_s=3,
-        remind_s=300,
+        remind_s=URGENT_REMINDER_S,
         cause="signal",
         yields_to=("link_lost",),
     ),
@@ -55,6 +59,7 @@ TECHNICAL_RULES = (
         rises_to=MEDIUM,
         rise_s=240,
         hysteresis_s=180,
+        remind_s=URGENT_REMINDER_S,
         yields_to=("fall",),
     ),
     Rule(
@@ -65,35 +70,41 @@ TECHNICAL_RULES = (
         delay_s=90,
         delay_bounds_s=(30, 180),
         hysteresis_s=30,
+        remind_s=URGENT_REMINDER_S,
     ),
     Rule(
         id="analysis_unavailable",
         kind="technical",
         when="An analysis has failed, or has not started within 10 minutes.",
         priority=MEDIUM,
+        box_fault=True,
     ),
     Rule(
         id="model_unavailable",
         kind="technical",
         when="A model is missing or damaged, does not fit the engine, or cannot be run.",
         priority=LOW,
+        box_fault=True,
     ),
     Rule(
         id="storage_failing",
         kind="technical",
         when="The record cannot be written.",
         priority=LOW,
+        box_fault=True,
     ),
     Rule(
         id="settings_reset",
         kind="technical",
         when="The settings file is bad, so the defaults are in force.",
         priority=MEDIUM,
+        box_fault=True,
     ),
     Rule(
         id="annunciator_failed",
         kind="technical",
         when="The sound and lamp process does not answer, or an output that worked has failed.",
         priority=MEDIUM,
+        box_fault=True,
     ),
 )
