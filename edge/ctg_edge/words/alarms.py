@@ -68,6 +68,10 @@ _TECHNICAL_WORDS = {
         N_("Alarm sound or lamp failed"),
         N_("Keep the screen in sight, and tell the installer."),
     ),
+    "uplink_failed": Wording(
+        N_("Hospital link failed"),
+        N_("Alarms still sound in this room, but may not reach the ward's screen or the hospital's record. Tell IT."),
+    ),
 }
 
 ALARM_WORDS = _RATE_WORDS | PATTERN_WORDS | _TECHNICAL_WORDS

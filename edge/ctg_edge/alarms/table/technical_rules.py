@@ -107,4 +107,12 @@ TECHNICAL_RULES = (
         priority=MEDIUM,
         box_fault=True,
     ),
+    Rule(
+        id="uplink_failed",
+        kind="technical",
+        when="A link to the ward or the hospital's record that was set up has failed, or a message was lost.",
+        priority=LOW,
+        hysteresis_s=30,
+        box_fault=True,
+    ),
 )
