@@ -10,6 +10,7 @@ from ctg_edge.domain.thresholds import HIGHEST_NORMAL_BPM, LOWEST_NORMAL_BPM
 
 LowLimit = Annotated[int, Meta(ge=90, le=120)]
 HighLimit = Annotated[int, Meta(ge=150, le=200)]
+Volume = Annotated[int, Meta(ge=20, le=100)]
 GpioLine = Annotated[int, Meta(ge=0, le=511)]
 Protocol = Literal["series50", "coro115"]
 Distribution = Literal["modified_b", "spectrogram", "cssgd"]
@@ -61,11 +62,17 @@ class ScreenSettings(_Section, frozen=True):
     """None is the paper's own: 1 for European, 3 for US."""
     language: str = "en"
     """One of `words.languages.LANGUAGES`."""
+    pin: Secret = ""
+    """The digits that open Setup on the screen. Empty asks for none."""
+    usb_dir: str = "/media/ctg-edge"
+    """The folder in which each USB stick is mounted."""
 
 
 class AnnunciatorSettings(_Section, frozen=True):
     sound_device: str = "default"
-    volume_percent: Annotated[int, Meta(ge=20, le=100)] = 100
+    volume_percent: Volume = 100
+    min_volume_percent: Volume = 40
+    """The lowest that the screen's volume keys reach. A lower `volume_percent` lowers it too."""
     gpio_chip: str = "/dev/gpiochip0"
     red_line: GpioLine = 17
     yellow_line: GpioLine = 27
@@ -81,11 +88,24 @@ class StoreSettings(_Section, frozen=True):
 class WardSettings(_Section, frozen=True):
     broker: str = ""
     """`mqtt://HOST:PORT` or `mqtts://HOST:PORT`. Empty publishes nothing."""
+    username: str = ""
+    """Empty is made from the bed's name."""
+    password: Secret = ""
+    ca_file: str = ""
+    """For `mqtts://`. Empty is the system's authorities."""
+    send_names: bool = False
+    """Her name, her identifier and the text of notes go to the broker."""
 
 
 class Hl7Settings(_Section, frozen=True):
     receiver: str = ""
     """`HOST:PORT` of an MLLP listener. Empty sends nothing."""
+    unit: str = ""
+    """The ward, in PV1-3."""
+    facility: str = ""
+    """The hospital, in PV1-3 and MSH-4. It also assigns her identifier."""
+    receiving_application: str = ""
+    receiving_facility: str = ""
 
 
 class Settings(_Section, frozen=True):
