@@ -10,13 +10,19 @@ from ctg_edge.domain.alarm import Alarm, Priority
 from ctg_edge.domain.commands import Acknowledge, SamePatient
 from ctg_edge.domain.findings import Event, Minute
 from ctg_edge.domain.state import Rates
-from ctg_edge.screen.routes import STATIC
+from ctg_edge.screen.page import STATIC
 from ctg_edge.words.alarms import ALARM_WORDS
 from tests.screen.client import until
 from tests.screen.sight import BLANK, ink, writing
 from tests.screen.stage import steady
 
 SIZES = [{"width": 800, "height": 480}, {"width": 1920, "height": 1080}]
+INTERVALS = """
+  const [start, stop] = [setInterval, clearInterval];
+  window.intervals = new Map();
+  window.setInterval = (act, ms) => { const id = start(act, ms); intervals.set(id, ms); return id; };
+  window.clearInterval = (id) => { intervals.delete(id); stop(id); };
+"""
 
 
 def alarm(priority, text="Something", fetus=1, check="Look.", **fields):
@@ -119,17 +125,22 @@ def test_nothing_is_redrawn_while_nothing_changes(page, stage):
 )
 def test_the_banner_keeps_to_the_conventional_colours_and_flash_rates(page, stage, priority, stars, colour, flash_hz):
     def rates():
-        return page.evaluate("document.getAnimations().map((each) => 1000 / each.effect.getTiming().duration)")
+        """The rate of the timer that flashes the lamp, if there is one. Each tick is half of a flash."""
+        return page.evaluate("[...intervals.values()].map((ms) => 500 / ms)")
 
+    page.add_init_script(INTERVALS)
     watch(page, stage)
     stage.show(twins=True, alarms=(alarm(priority, fetus=2),))
     expect(page.locator("#lamp")).to_have_text(stars + priority.upper())
     expect(page.locator("#banner")).to_have_css("background-color", colour)
     expect(page.locator(".headline")).to_have_text("Twin 2: Something alarm at 08:02")
     assert [flash_hz[0] <= rate <= flash_hz[1] for rate in rates()] == ([True] if flash_hz else [])
+    if flash_hz:
+        page.wait_for_function("() => getComputedStyle(lamp).backgroundColor === 'rgb(0, 0, 0)'")
     stage.show(alarms=(alarm(priority, acknowledged_s=130),))
     expect(page.locator("#banner-when")).to_contain_text("acknowledged")
     assert rates() == []
+    expect(page.locator("#lamp")).not_to_have_attribute("data-dark", "")
 
 
 def test_further_alarms_are_within_reach_and_stay_text(page, stage):

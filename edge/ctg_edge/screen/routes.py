@@ -15,10 +15,9 @@ from ctg_edge.screen.access import HEADERS, Role, admit, is_local
 from ctg_edge.screen.archive import Archive
 from ctg_edge.screen.feed import Feed, encode
 from ctg_edge.screen.live import SEND_TIMEOUT_S, Viewers
+from ctg_edge.screen.page import MEDIA_TYPES, page_files
 from ctg_edge.screen.past import Past
 
-STATIC = Path(__file__).with_name("static")
-MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 PAPER_CM_PER_MIN = {"european": 1, "us": 3}
 
 MAX_BODY_BYTES = 4096
@@ -68,7 +67,7 @@ class Routes:
         # One answer about the past at a time bounds memory. The bedside has a turn of its own.
         self._turns = {True: asyncio.Lock(), False: asyncio.Lock()}
         # Held in memory, so that the page still loads when the card has failed.
-        self._files = {path.name: path.read_bytes() for path in STATIC.iterdir() if path.suffix in MEDIA_TYPES}
+        self._files = page_files(settings.language)
 
     def application(self) -> web.Application:
         app = web.Application(client_max_size=MAX_BODY_BYTES)

@@ -1,9 +1,8 @@
 """The table of languages. Each but English has a gettext catalogue, `catalogues/CODE.po`."""
 
-import gettext
-import io
 from functools import cache
 from pathlib import Path
+from string import Formatter
 
 from ctg_edge.words import Translate, in_english
 
@@ -15,17 +14,38 @@ LANGUAGES = {
 """By the code that `[screen] language` takes, each under its own name."""
 
 
-@cache
-def translator(code: str) -> Translate:
-    """A sentence that the catalogue lacks stays in English."""
-    if code == "en":
-        return in_english
+def catalogue_path(code: str) -> Path:
+    return CATALOGUES / f"{code}.po"
+
+
+def written(code: str) -> dict[str, str]:
+    """The translations that the catalogue's file holds, but for those that a translator marked as fuzzy."""
+    if not catalogue_path(code).is_file():
+        return {}
     # Imported late, so that a box in English does not pay for Babel.
-    from babel.messages.mofile import write_mo
     from babel.messages.pofile import read_po
 
-    compiled = io.BytesIO()
-    with (CATALOGUES / f"{code}.po").open("rb") as catalogue:
-        write_mo(compiled, read_po(catalogue))
-    compiled.seek(0)
-    return gettext.GNUTranslations(compiled).gettext
+    with catalogue_path(code).open("rb") as file:
+        return {str(each.id): str(each.string) for each in read_po(file) if each.id and each.string and not each.fuzzy}
+
+
+def has_same_fields(sentence: str, translation: str) -> bool:
+    def fields(text: str) -> set[tuple[str, str | None]]:
+        return {(name, form) for _, name, form, _ in Formatter().parse(text) if name is not None}
+
+    try:
+        return fields(sentence) == fields(translation)
+    except ValueError:
+        return False
+
+
+@cache
+def translations(code: str) -> dict[str, str]:
+    """One with a wrong `{field}` is left out, since filling it in would raise in the middle of an alarm."""
+    return {sentence: text for sentence, text in written(code).items() if has_same_fields(sentence, text)}
+
+
+def translator(code: str) -> Translate:
+    """A sentence that the catalogue lacks stays in English."""
+    known = translations(code)
+    return (lambda sentence: known.get(sentence, sentence)) if known else in_english

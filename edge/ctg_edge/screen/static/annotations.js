@@ -1,18 +1,18 @@
-// What is written on the paper: events, markers and notes.
+// The events on the paper: their shading and their names.
 
-import { capitalised } from "./words.js";
+import { _ } from "./words.js";
 
-const REMARK_KINDS = ["marker", "note", "maternal"];
-const REMARK_ROWS = 2;
-const REMARK_CHARACTERS = 44;
 const ROW_REM = 0.9;
 const BAR_REM = 0.2;
-const SHORT_NAMES = {
-  variable: "Var",
-  prolonged: "Prol",
-  deceleration: "Dec",
-  acceleration: "Acc",
-  false_signal: "False",
+/** In full, and short. */
+const NAMES = {
+  early: [_("Early"), _("Early")],
+  late: [_("Late"), _("Late")],
+  variable: [_("Variable"), _("Var")],
+  prolonged: [_("Prolonged"), _("Prol")],
+  deceleration: [_("Deceleration"), _("Dec")],
+  acceleration: [_("Acceleration"), _("Acc")],
+  false_signal: [_("False signal"), _("False")],
 };
 
 const isProvisional = (event) => event.known_s === null;
@@ -49,9 +49,7 @@ export function nameEvents(surface, paper, events, twins) {
     if (event.kind === "contraction") continue;
     const y = place(event, paper, surface.rem)[1] + (BAR_REM + ROW_REM / 2) * surface.rem;
     const [start, end] = [Math.max(paper.x(event.start_s), paper.left), Math.min(paper.x(event.end_s), paper.right)];
-    const word = event.type ?? event.kind;
-    const full = capitalised(word.replace("_", " "));
-    const [long, short] = [full, SHORT_NAMES[word] ?? full].map(
+    const [long, short] = (NAMES[event.type] ?? NAMES[event.kind]).map(
       (name) => `${twins ? `${event.fetus}: ` : ""}${name}${isProvisional(event) ? "?" : ""}`,
     );
     const name = surface.measure(long, style) < end - start + 0.5 * surface.rem ? long : short;
@@ -60,41 +58,5 @@ export function nameEvents(surface, paper, events, twins) {
     if (taken.some((other) => other.y === y && left < other.right && left + width > other.left)) continue;
     taken.push({ y, left, right: left + width });
     surface.text(name, left, y, event.kind, style);
-  }
-}
-
-export function drawRemarks(surface, paper, remarks, twins) {
-  const { rem } = surface;
-  const free = Array(REMARK_ROWS).fill(-Infinity);
-  for (const { t_s, kind, text } of remarks) {
-    if (!REMARK_KINDS.includes(kind) || t_s < paper.from_s || t_s > paper.to_s) continue;
-    const x = Math.round(paper.x(t_s)) + 0.5;
-    const label = text.length > REMARK_CHARACTERS ? `${text.slice(0, REMARK_CHARACTERS - 1)}…` : text || "Mark";
-    const colour = kind === "maternal" ? "mhr" : "accent";
-    const width = surface.measure(label, { bold: true }) + 0.6 * rem;
-    const left = x + width > paper.right ? x - width : x;
-    const room = free.findIndex((edge) => edge <= left);
-    const row = room < 0 ? free.indexOf(Math.min(...free)) : room;
-    const y = paper.rate.top + ((twins ? 2 : 1) * (ROW_REM + BAR_REM) + (row + 0.5) * ROW_REM) * rem;
-    free[row] = left + width;
-    const foot = kind === "marker" ? paper.toco.bottom : y + 0.5 * ROW_REM * rem;
-    surface.line(
-      [
-        [x, paper.rate.top],
-        [x, Math.min(foot, paper.rate.bottom)],
-      ],
-      colour,
-      0.06,
-    );
-    if (kind === "marker")
-      surface.line(
-        [
-          [x, paper.toco.top],
-          [x, foot],
-        ],
-        colour,
-        0.06,
-      );
-    surface.text(label, left + 0.3 * rem, y, colour, { bold: true, on: "paper" });
   }
 }

@@ -1,7 +1,9 @@
 // The alarm banner, the lists of alarms, and the plate that says when there is no data.
 
 import { byId, changed, element, setAttribute, setClass, setText, show } from "./dom.js";
-import { STARS, alarmText, alarmTimes, clock, presentText } from "./words.js";
+import { flash } from "./flash.js";
+import { clock } from "./time.js";
+import { STARS, alarmText, alarmTimes, presentText } from "./words.js";
 
 const unacknowledged = (alarm) => alarm.acknowledged_s === null;
 const advice = (alarm) => (alarm.end_s === null ? alarm.check : "Review the trace, then acknowledge to clear this.");
@@ -58,6 +60,7 @@ export function renderBanner(scene) {
   const { priority = "none", flashing = false, text, when = "", check = "" } = headline(scene);
   setAttribute("banner", "data-priority", priority);
   setClass("banner", "unacknowledged", flashing);
+  flash(byId("lamp"), flashing ? priority : null);
   setText("lamp-stars", STARS[priority] ?? "");
   setText("lamp-word", priority.toUpperCase());
   setText("banner-text", text);

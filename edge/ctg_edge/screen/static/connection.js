@@ -1,27 +1,12 @@
 // The line to the runtime, and the watch on whether anything still comes down it.
 
+import { openSocket, request, takeTokenFromAddress } from "./requests.js";
+
 const SILENCE_MS = 3000;
 const ABANDON_MS = 6000;
 const RETRY_MS = 1000;
 const COMMAND_TIMEOUT_MS = 3000;
 const FETCH_TIMEOUT_MS = 30000;
-
-function takeTokenFromAddress() {
-  const given = location.hash.match(/^#token=(.+)/);
-  if (!given) return;
-  sessionStorage.setItem("token", decodeURIComponent(given[1]));
-  history.replaceState(null, "", location.pathname);
-}
-
-const utf8 = () => [...new TextEncoder().encode(sessionStorage.getItem("token") ?? "")];
-
-async function request(path, timeout_ms, options = {}) {
-  const token = String.fromCharCode(...utf8());
-  const headers = token ? { Authorization: `Bearer ${token}` } : {};
-  const response = await fetch(path, { ...options, headers, signal: AbortSignal.timeout(timeout_ms) });
-  if (!response.ok) throw Object.assign(new Error(await response.text()), { status: response.status });
-  return response.json();
-}
 
 export const fetchSpan = (what, from_s, to_s) => request(`api/${what}?from_s=${from_s}&to_s=${to_s}`, FETCH_TIMEOUT_MS);
 
@@ -94,11 +79,7 @@ export class Connection {
 
   /** Resolves when the socket closes, or has been silent for so long that it may be dead without knowing. */
   #listen() {
-    const token = utf8()
-      .map((byte) => byte.toString(16).padStart(2, "0"))
-      .join("");
-    const address = new URL("api/live", location.href).href.replace(/^http/, "ws");
-    const socket = new WebSocket(address, token ? ["ctg-edge", `token.${token}`] : ["ctg-edge"]);
+    const socket = openSocket("api/live");
     return new Promise((resolve) => {
       const end = () => {
         socket.onmessage = socket.onclose = null;

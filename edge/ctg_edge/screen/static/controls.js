@@ -2,7 +2,7 @@
 
 import { send } from "./connection.js";
 import { byId, choice, enable, setAttribute, setClass, setText, show } from "./dom.js";
-import { countdown } from "./words.js";
+import { countdown } from "./time.js";
 
 const PANELS = ["alarms", "reasons", "mark", "new-patient", "setup"];
 const PANEL_IDLE_MS = 60000;

@@ -1,7 +1,7 @@
 // Wires the page together. Whatever happens calls `changed`, and each part then redraws only what differs.
 
 import { renderBanner } from "./banner.js";
-import { Connection } from "./connection.js";
+import { Connection, fetchSpan } from "./connection.js";
 import { Controls } from "./controls.js";
 import { renderReadings } from "./readings.js";
 import { Record } from "./record.js";
@@ -13,16 +13,16 @@ const controls = new Controls(changed);
 const strip = new Strip(changed);
 const trends = new Trends(changed);
 const connection = new Connection(receive, changed);
-let trace = new Trace(null, changed);
-let record = new Record(null, changed);
+let trace = new Trace(null, changed, fetchSpan);
+let record = new Record(null, changed, fetchSpan);
 let frameRequested = false;
 
 function receive(message) {
   const caseId = message.state.case?.id ?? null;
   if (caseId !== trace.caseId) {
     record.close();
-    trace = new Trace(caseId, changed);
-    record = new Record(caseId, changed);
+    trace = new Trace(caseId, changed, fetchSpan);
+    record = new Record(caseId, changed, fetchSpan);
     strip.goLive();
     controls.open("");
   }

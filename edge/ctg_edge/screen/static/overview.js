@@ -2,7 +2,8 @@
 
 import { byId, changed } from "./dom.js";
 import { Surface } from "./surface.js";
-import { classOf, clock, duration } from "./words.js";
+import { clock, duration } from "./time.js";
+import { classOf } from "./words.js";
 
 const MIN_SPAN_S = 3600;
 /** In the order of drawing, so that the worst shows where minutes or twins share a pixel. */

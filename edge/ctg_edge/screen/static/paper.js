@@ -1,7 +1,8 @@
 // CTG paper. Its "centimetre" is as large as the screen allows, and the same both ways, so slopes look as in print.
 
 import { clockTicks } from "./surface.js";
-import { clock } from "./words.js";
+import { clock } from "./time.js";
+import { _ } from "./words.js";
 
 const RATE_SCALES = {
   european: { low: 50, high: 210, per_cm: 20, fine: 5, line: 10, bold: 20 },
@@ -12,6 +13,9 @@ const TIME_SCALES = {
   1: { fine: 30, line: 60, bold: 300, label: 300 },
   3: { fine: 10, line: 30, bold: 60, label: 120 },
 };
+
+/** On a narrow screen the paper is made smaller than the height allows, so that this much of it shows. */
+const LEAST_WIDTH_CM = 15;
 
 // In rem.
 const MARGIN = 1.75;
@@ -32,8 +36,11 @@ export class Paper {
   /** Paper that fills `width` by `height` pixels, with the pen at `end_s`. */
   constructor({ width, height, rem }, kind, cm_per_min, end_s) {
     const scale = RATE_SCALES[kind];
-    const cm = (height - (2 * EDGE + CLOCK_LANE) * rem) / (centimetres(scale) + centimetres(TOCO_SCALE));
-    this.caption = `${cm_per_min} cm/min · ${scale.per_cm} bpm/cm`;
+    const cm = Math.min(
+      (height - (2 * EDGE + CLOCK_LANE) * rem) / (centimetres(scale) + centimetres(TOCO_SCALE)),
+      (width - 2 * MARGIN * rem) / LEAST_WIDTH_CM,
+    );
+    this.caption = _("{speed} cm/min · {scale} bpm/cm", { speed: cm_per_min, scale: scale.per_cm });
     this.times = TIME_SCALES[cm_per_min];
     this.rate = band(scale, EDGE * rem, cm);
     this.toco = band(TOCO_SCALE, this.rate.bottom + CLOCK_LANE * rem, cm);

@@ -73,13 +73,16 @@ export function minutePoints(minutes, value, x, y) {
   });
 }
 
-export function drawBaseline(surface, paper, minutes, colour) {
+/** The baseline of one fetus, broken at each minute in which that fetus was not heard. */
+export function drawBaseline(surface, paper, minutes, trace, fetus, twins) {
+  const channels = twins ? [`fhr${fetus}`] : ["fhr1", "fhr2"];
+  const heard = ({ t_s }) => channels.some((name) => trace.samples(name, t_s - MINUTE_S, t_s).some((bpm) => bpm > 0));
   const near = minutes.filter(({ t_s }) => t_s > paper.from_s - MINUTE_S && t_s < paper.to_s + MINUTE_S);
   const points = minutePoints(
-    near,
+    near.filter((minute) => minute.fetus === fetus && heard(minute)),
     (minute) => minute.baseline,
     (t_s) => paper.x(t_s),
     paper.rate.y,
   );
-  surface.line(points, colour, 0.08, [0.35, 0.25]);
+  surface.line(points, `baseline${fetus}`, 0.08, [0.35, 0.25]);
 }

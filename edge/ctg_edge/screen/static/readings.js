@@ -1,7 +1,8 @@
 // The numbers, the guideline class and the status line. Without live data they are blank.
 
 import { byId, changed, element, setClass, setText, show } from "./dom.js";
-import { classOf, clock } from "./words.js";
+import { clock } from "./time.js";
+import { classOf } from "./words.js";
 
 const BLANK = "---";
 const FETAL_CHANNELS = ["fhr1", "fhr2"];

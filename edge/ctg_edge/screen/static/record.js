@@ -1,6 +1,4 @@
-// The open case's alarms, minutes, events and remarks.
-
-import { fetchSpan } from "./connection.js";
+// A case's alarms, minutes, events and remarks.
 
 const PIECE_S = 2 * 3600;
 const RETRY_MS = 15000;
@@ -32,7 +30,9 @@ export class Record {
   #fetching = false;
   #retry;
 
-  constructor(caseId, onChange) {
+  /** `fetchSpan(what, from_s, to_s)` gives the answer of `/api/record`. */
+  constructor(caseId, onChange, fetchSpan) {
+    this.fetchSpan = fetchSpan;
     this.caseId = caseId;
     this.onChange = onChange;
   }
@@ -82,7 +82,7 @@ export class Record {
   async #fetch(end_s) {
     let complete = true;
     for (let from_s = end_s - (end_s % PIECE_S); from_s >= 0; from_s -= PIECE_S) {
-      const piece = await fetchSpan("record", from_s, from_s + PIECE_S).catch(() => null);
+      const piece = await this.fetchSpan("record", from_s, from_s + PIECE_S).catch(() => null);
       if (!piece) return false;
       if (piece.case !== this.caseId) return true;
       complete &&= piece.complete;

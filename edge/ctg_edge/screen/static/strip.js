@@ -1,12 +1,11 @@
 // The strip: which stretch of the labour it shows, and the order in which it is drawn.
 
-import { drawRemarks, nameEvents, shadeEvents } from "./annotations.js";
 import { byId, changed, enable, setClass, setText, show } from "./dom.js";
 import { Overview } from "./overview.js";
 import { Paper } from "./paper.js";
-import { drawBaseline, drawTraces } from "./pens.js";
+import { drawSheet } from "./sheet.js";
 import { Surface } from "./surface.js";
-import { duration } from "./words.js";
+import { duration } from "./time.js";
 
 /** A strip left in the past would pass for the present. */
 const RETURN_TO_LIVE_MS = 120000;
@@ -93,19 +92,14 @@ export class Strip {
 
   #draw(paper, { state, trace, record }, unreadable) {
     const surface = this.#surface;
-    surface.begin();
-    paper.draw(surface, state?.case?.started_unix ?? null, state?.limits);
-    if (!state?.case) return;
-    const events = [...record.all("events"), ...state.provisional].filter(
-      (event) => event.end_s > paper.from_s && event.start_s < paper.to_s,
-    );
-    surface.clipped(paper.left, 0, paper.right, surface.height, () => {
-      shadeEvents(surface, paper, events);
-      for (const fetus of [1, 2]) drawBaseline(surface, paper, record.minutes(fetus), `baseline${fetus}`);
-      nameEvents(surface, paper, events, state.twins);
-      drawRemarks(surface, paper, record.all("remarks"), state.twins);
-      // The ink goes on last, so that no label can hide a rate.
-      drawTraces(surface, paper, trace, events, state.twins);
+    drawSheet(surface, paper, {
+      started_unix: state?.case?.started_unix ?? null,
+      limits: state?.limits,
+      twins: state?.twins,
+      trace,
+      events: [...record.all("events"), ...(state?.provisional ?? [])],
+      minutes: record.all("minutes"),
+      remarks: record.all("remarks"),
     });
     if (unreadable) {
       const [x, y] = [paper.left + 0.5 * surface.rem, paper.toco.top + surface.rem];

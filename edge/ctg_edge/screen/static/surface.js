@@ -1,5 +1,7 @@
 // A canvas that is drawn on in whole device pixels and the theme's colours.
 
+import { localOffset_s } from "./time.js";
+
 export class Surface {
   #style = getComputedStyle(document.documentElement);
   #rem = null;
@@ -101,7 +103,7 @@ export class Surface {
 
 /** The trace times in a stretch at which the local clock shows a multiple of `step_s`. */
 export function* clockTicks(started_unix, from_s, to_s, step_s) {
-  const local_s = Math.floor(started_unix) - new Date((started_unix + to_s) * 1000).getTimezoneOffset() * 60;
+  const local_s = Math.floor(started_unix) + localOffset_s(started_unix + to_s);
   for (let clock_s = Math.ceil((local_s + from_s) / step_s) * step_s; clock_s <= local_s + to_s; clock_s += step_s) {
     yield clock_s - local_s;
   }

@@ -1,6 +1,4 @@
-// The samples of the open case, in half-hour sheets that are fetched when they come into view.
-
-import { fetchSpan } from "./connection.js";
+// The samples of a case, in half-hour sheets that are fetched when they come into view.
 
 export const SAMPLE_HZ = 4;
 const SHEET_S = 1800;
@@ -21,7 +19,9 @@ export class Trace {
   #sheets = new Map();
   #fetching = false;
 
-  constructor(caseId, onChange) {
+  /** `fetchSpan(what, from_s, to_s)` gives the answer of `/api/trace`. */
+  constructor(caseId, onChange, fetchSpan) {
+    this.fetchSpan = fetchSpan;
     this.caseId = caseId;
     this.onChange = onChange;
   }
@@ -83,7 +83,7 @@ export class Trace {
   async #fetch(index, sheet) {
     this.#fetching = true;
     sheet.status = "asked";
-    const piece = await fetchSpan("trace", index * SHEET_S, (index + 1) * SHEET_S).catch(() => null);
+    const piece = await this.fetchSpan("trace", index * SHEET_S, (index + 1) * SHEET_S).catch(() => null);
     if (piece?.case === this.caseId) this.add(piece);
     sheet.unreadable = !piece?.complete;
     if (sheet.unreadable) setTimeout(() => (sheet.status = "wanted"), RETRY_MS);

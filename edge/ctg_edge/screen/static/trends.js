@@ -6,7 +6,7 @@ import { byId, changed, choice, element, setAttribute, show } from "./dom.js";
 import { drawClasses } from "./overview.js";
 import { minutePoints } from "./pens.js";
 import { Surface, clockTicks } from "./surface.js";
-import { clock } from "./words.js";
+import { clock } from "./time.js";
 
 const HOUR_S = 3600;
 const TICK_STEPS_S = [600, 900, 1800, HOUR_S, 2 * HOUR_S, 4 * HOUR_S, 12 * HOUR_S];

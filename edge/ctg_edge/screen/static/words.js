@@ -1,28 +1,24 @@
-// How times, alarms and classes are put into words.
+// The site's language, and how alarms and classes are put into words.
 
-const two = (number) => String(number).padStart(2, "0");
+import { CATALOGUE, LANGUAGE } from "./catalogue.js";
+import { clock } from "./time.js";
 
-export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+/** A sentence in the site's language, with its `{fields}` filled in. The catalogues are made from calls to this. */
+export const _ = (sentence, fields = {}) =>
+  (CATALOGUE[sentence] ?? sentence).replace(/\{(\w+)\}/g, (whole, name) => fields[name] ?? whole);
 
-export function clock(unix, withSeconds = false) {
-  const date = new Date(unix * 1000);
-  return [date.getHours(), date.getMinutes(), ...(withSeconds ? [date.getSeconds()] : [])].map(two).join(":");
-}
-
-export const countdown = (seconds) => `${Math.floor(seconds / 60)}:${two(seconds % 60)}`;
-
-export function duration(seconds) {
-  const minutes = Math.floor(seconds / 60);
-  if (minutes < 1) return `${Math.max(Math.floor(seconds), 0)} s`;
-  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${two(minutes % 60)} min`;
-}
+export const decimal = (value, digits) => value.toFixed(digits).replace(".", (0.5).toLocaleString(LANGUAGE)[1]);
 
 export const STARS = { high: "***", medium: "**", low: "*" };
+export const PRIORITY_WORDS = { high: _("HIGH"), medium: _("MEDIUM"), low: _("LOW") };
 
-export const alarmText = (alarm, twins) => (twins && alarm.fetus ? `Twin ${alarm.fetus}: ${alarm.text}` : alarm.text);
+export const twin = (number) => _("Twin {number}", { number });
+
+export const alarmText = (alarm, twins) => (twins && alarm.fetus ? `${twin(alarm.fetus)}: ${alarm.text}` : alarm.text);
 
 /** Among present alarms, one that is only latched says so first. */
-export const presentText = (alarm, twins) => `${alarm.end_s === null ? "" : "Ended: "}${alarmText(alarm, twins)}`;
+export const presentText = (alarm, twins) =>
+  alarm.end_s === null ? alarmText(alarm, twins) : _("Ended: {alarm}", { alarm: alarmText(alarm, twins) });
 
 export function alarmTimes(alarm, state) {
   // Before the first second of data there is no case, and so no clock to date an alarm by.
@@ -31,14 +27,19 @@ export function alarmTimes(alarm, state) {
   const parts = [];
   // Not "since": the condition began earlier, by the alarm's delay.
   if (state.case) parts.push(ended ? `${at(alarm.start_s)}–${at(alarm.end_s)}` : `alarm at ${at(alarm.start_s)}`);
-  if (alarm.acknowledged_s !== null) parts.push("acknowledged");
+  if (alarm.acknowledged_s !== null) parts.push(_("acknowledged"));
   return parts.join(" · ");
 }
 
-const NICHD_GRADES = { I: "normal", II: "suspicious", III: "pathological" };
+/** By category: its name, and the name of its colour. NICE's categories are named as FIGO's are. */
+const CLASSES = {
+  normal: { name: _("Normal"), colour: "normal" },
+  suspicious: { name: _("Suspicious"), colour: "suspicious" },
+  pathological: { name: _("Pathological"), colour: "pathological" },
+  I: { name: _("Category {number}", { number: "I" }), colour: "normal" },
+  II: { name: _("Category {number}", { number: "II" }), colour: "suspicious" },
+  III: { name: _("Category {number}", { number: "III" }), colour: "pathological" },
+  "cannot assess": { name: _("Cannot assess"), colour: "unknown" },
+};
 
-/** The name of a minute's class, and of the colour that goes with it. */
-export function classOf({ category }) {
-  if (category in NICHD_GRADES) return { name: `Category ${category}`, colour: NICHD_GRADES[category] };
-  return { name: capitalised(category), colour: category === "cannot assess" ? "unknown" : category };
-}
+export const classOf = ({ category }) => CLASSES[category] ?? { name: category, colour: "unknown" };
