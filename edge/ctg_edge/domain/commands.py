@@ -5,6 +5,7 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta
 
+from ctg_edge.domain.alarm import SeenAlarm
 from ctg_edge.domain.settings import HighLimit, LowLimit
 
 LONGEST_PAUSE_MINUTES = 120
@@ -20,7 +21,8 @@ class _Command(msgspec.Struct, frozen=True, forbid_unknown_fields=True, tag_fiel
 
 
 class Acknowledge(_Command, frozen=True, tag="acknowledge"):
-    pass
+    alarms: tuple[SeenAlarm, ...] | None = None
+    """Those that the person could see. None for a button that has no screen."""
 
 
 class PauseAudio(_Command, frozen=True, tag="pause_audio"):

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ctg_edge.alarms.attention import highest
 from ctg_edge.annunciator.client import Annunciator
 from ctg_edge.domain.alarm import Condition
 from ctg_edge.domain.commands import Acknowledge
@@ -51,7 +52,7 @@ class AnnunciatorFollower(Follower):
         self._annunciator.start()
 
     def publish(self, state: State) -> None:
-        if self._annunciator.announce(state.audible, state.alarms[0].priority if state.alarms else None):
+        if self._annunciator.announce(state.audible, highest(state.alarms)):
             self._submit(Acknowledge())
 
     def faults(self) -> list[Condition]:

@@ -24,7 +24,8 @@ def obey(case: OpenCase, command: Command) -> None:
             case.record([Remark(case.t_s, "marker", command.text)])
             return
         case Acknowledge():
-            case.record(alarms.acknowledge())
+            case.record(alarms.acknowledge(command.alarms))
+            command = Acknowledge()
             text = "Alarms acknowledged"
         case PauseAudio():
             alarms.pause_audio()
@@ -34,7 +35,9 @@ def obey(case: OpenCase, command: Command) -> None:
             text = "Audio resumed"
         case _:
             text = _change(case, command)
-    case.record([Remark(case.t_s, "action", text, msgspec.to_builtins(command))])
+    case.record(
+        [Remark(case.t_s, "action", text, {k: v for k, v in msgspec.to_builtins(command).items() if v is not None})]
+    )
 
 
 def recall(case: OpenCase, remark: Remark) -> None:

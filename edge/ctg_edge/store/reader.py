@@ -21,6 +21,9 @@ from ctg_edge.store import packing, schema
 from ctg_edge.store.packing import KINDS, MAX_RUN_S, SECOND_BYTES, Kind
 from ctg_edge.store.schema import CASE_STRIDE, Damaged, Refused
 
+EVENT_DELAY_S = 600
+"""The longest that the engine takes, after an event has ended, to make it final."""
+
 _UNDECODABLE = (ValueError, KeyError, TypeError, struct.error, zlib.error)
 _CASES = f"""
     SELECT id, started_unix, synthetic, coalesce(key % {CASE_STRIDE} + length(seconds) / {SECOND_BYTES}, 0),
@@ -41,6 +44,13 @@ class StoredCase(Case, frozen=True):
     patient: Patient = Patient()
     unconfirmed: bool = False
     """It is a stretch after a break, kept apart because nobody said whose it was."""
+    events_final: bool = True
+    """False while it is open, and until the analysis of a case that has just closed has reached its end."""
+
+    @property
+    def final_until_s(self) -> int:
+        """An event that ends after this may yet be added."""
+        return self.end_s if self.events_final and not self.is_open else max(0, self.end_s - EVENT_DELAY_S)
 
     def listing(self) -> dict[str, Any]:
         """A line of `ctg-edge cases --json`."""
