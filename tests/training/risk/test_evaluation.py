@@ -50,7 +50,8 @@ def test_an_infants_own_outcome_has_no_part_in_its_risk_or_alerts():
     before, after = (cross_validate(one, QUICK, ONCE) for one in (table, replace(table, severity=severity)))
     own = table.infant == 49
     np.testing.assert_array_equal(before.risks[0, own], after.risks[0, own])
-    np.testing.assert_array_equal(before.alerts[0, own], after.alerts[0, own])
+    np.testing.assert_array_equal(before.alarming[0, own], after.alarming[0, own])
+    assert before.alert_counts[0, 49] == after.alert_counts[0, 49]
     assert not np.array_equal(before.risks[0, ~own], after.risks[0, ~own])
 
 
@@ -58,9 +59,18 @@ def test_alarms_and_warning_are_counted_and_an_unscored_infant_is_a_miss():
     infant, minute = np.repeat([0, 1, 2], 41), np.tile(np.arange(20, 61), 3)
     hour = np.full(4, 60)
     table = Table(np.zeros((123, 1)), infant, minute, np.array([0, 0, 1, 1]), np.zeros(4), hour, hour + 5)
-    alerts = ((infant == 0) & np.isin(minute, [20, 25, 50])) | ((infant == 2) & (minute >= 45))
-    risks = np.where(alerts, 0.5, 0.01).astype(np.float32)
-    figures = summarise(table, HeldOut(risks[None], alerts[None], table.peaks(risks)[None], 2, Counter()))
+    alarming = ((infant == 0) & np.isin(minute, [20, 25, 50])) | ((infant == 2) & (minute >= 45))
+    risks = np.where(alarming, 0.5, 0.01).astype(np.float32)
+    counts = table.alert_counts(alarming | ((infant == 2) & (minute == 40)))
+    assert counts.tolist() == [1, 0, 2, 0]
+    figures = summarise(
+        table, HeldOut(risks[None], alarming[None], table.peaks(risks)[None], counts[None], 2, Counter())
+    )
+    assert [(own["found"], own["false_positives"]) for own in figures["alerts"].values()] == [
+        (0.5, 0.5),
+        (0.5, 0),
+        (0, 0),
+    ]
     assert (figures["recordings"], figures["never_scored"], figures["auc"]) == (4, 1, 0.375)
     assert figures["early"]["auc"] == 0.125
     del figures["alarm"]["intervals"]

@@ -28,10 +28,10 @@ def model(table):
 
 
 @pytest.mark.parametrize("window_minutes", [1, 5, 9])
-def test_the_device_shows_the_risks_that_were_evaluated(tmp_path, table, model, window_minutes):
+def test_the_device_shows_the_risks_alarms_and_alerts_that_were_evaluated(tmp_path, table, model, window_minutes):
     model = replace(model, window_minutes=window_minutes)
     export.export(model, table, tmp_path / "m.onnx", {}, {})
-    device, shown = load_model("risk", tmp_path / "m.onnx"), []
+    device, shown, alarming, alert_counts = load_model("risk", tmp_path / "m.onnx"), [], [], []
     for infant in range(len(table.group)):
         risk, own = Risk(device), table.of_rows(table.infant == infant)
         rows = dict(zip(own.minute, own.columns(COMPACT).tolist(), strict=True))
@@ -40,8 +40,15 @@ def test_the_device_shows_the_risks_that_were_evaluated(tmp_path, table, model, 
             for name, value in zip(COMPACT, rows.get(minute, []), strict=False):
                 analysis, key = name.split(".")
                 readings.setdefault(analysis, {})[key] = None if np.isnan(value) else value
-            shown.append(risk.score(readings))
-    assert [risk for risk in shown if risk is not None] == pytest.approx(model.risks(table), abs=1e-5)
+            if (level := risk.score(60 * minute, readings)) is not None:
+                shown.append(level)
+                alarming.append(risk.alert)
+        alert_counts.append(risk.alerts)
+    assert shown == pytest.approx(model.risks(table), abs=1e-5)
+    assert alarming == model.alarming(table).tolist()
+    assert alert_counts == model.alert_counts(table).tolist()
+    assert any(alarming)
+    assert max(alert_counts) == 3
 
 
 def test_a_graph_that_disagrees_is_not_written(tmp_path, table, model, monkeypatch):

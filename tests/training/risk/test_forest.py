@@ -54,8 +54,16 @@ def test_the_threshold_and_the_scale_hold_on_new_infants():
     model = learn(made_up(400, 100, separation=2), replace(QUICK, trees=150), seed=0)
     new = made_up(800, 200, separation=2, seed=1)
     peaks = new.peaks(model.risks(new))
-    assert np.mean(peaks[~new.adverse] >= model.threshold) == pytest.approx(0.1, abs=0.04)
+    alarmed = new.peaks(model.alarming(new).astype(np.float32))
+    assert alarmed[~new.adverse].mean() == pytest.approx(0.1, abs=0.04)
     assert peaks.mean() == pytest.approx(0.2, abs=0.03)
+
+
+def test_recordings_too_short_to_alarm_do_not_lower_the_threshold():
+    table = made_up(separation=2)
+    table = table.of_rows(table.minute <= 21)
+    model = learn(table, QUICK, seed=0)
+    assert np.mean(table.peaks(model.risks(table))[~table.adverse] >= model.threshold) < 0.15
 
 
 def test_no_design_sees_lost_signal_or_a_clock():

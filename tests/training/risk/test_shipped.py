@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ctg_edge.analysis import ENGINE_VERSION, epoch
+from ctg_edge.analysis import ENGINE_VERSION
+from ctg_edge.analysis.methods import epoch
 from ctg_edge.domain.settings import AnalysisSettings, Settings
 from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.models.loading import OnnxModel, load_model

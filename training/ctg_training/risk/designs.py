@@ -76,4 +76,4 @@ DESIGNS = (
     Design("every feature, late, graded, random splits", EVERY, random_splits=True),
 )
 WINDOWS_MINUTES = (1, 5, 9)
-"""The live rule's candidates: one alert, three of five, or five of nine."""
+"""The candidates for the risk that is shown: this minute's score, or the level of three in five, or five in nine."""

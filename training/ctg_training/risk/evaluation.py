@@ -1,6 +1,7 @@
 """The device's evaluation: each recording scores the highest risk that a model which never saw it would have shown."""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,8 @@ FOLDS = 5
 FALSE_POSITIVES_PERCENT = (5, 10, 15, 20)
 EARLY_MINUTES = 30
 """From a decision to the end of a Caesarean, by Vargas-Calixto. A later alarm is too late for one."""
+LEAST_ALERTS = (1, 2, 3)
+"""The counts of alerts that are evaluated. Vargas-Calixto recommends intervention from the second."""
 CALIBRATION_EDGES = (0, 0.025, 0.05, 0.1, 0.2, 1)
 
 
@@ -33,9 +36,11 @@ class HeldOut:
     """The arrays have a row for each repeat."""
 
     risks: Scores
-    alerts: Flags
-    """Each minute against the threshold of its own training folds."""
+    alarming: Flags
+    """Whether the alarm holds in each minute, at the threshold of its own training folds."""
     peaks: Scores
+    alert_counts: Indices
+    """For each recording, the epochs that were flagged at that threshold."""
     folds: int
     chosen: Counter[str]
 
@@ -49,17 +54,20 @@ def cross_validate(table: Table, recipe: Recipe, plan: Plan, label: str = "Cross
         joblib.delayed(_hold_out)(table, test, recipe, plan.seed + 2 * index) for index, test in enumerate(tests)
     )
     risks = np.zeros((plan.repeats, len(table.infant)), np.float32)
-    alerts, chosen = np.zeros(risks.shape, bool), Counter[str]()
-    for index, (own, threshold, choice) in enumerate(progress(results, label, len(tests), "fold")):
-        place = index // folds, np.isin(table.infant, tests[index])
-        risks[place], alerts[place] = own, own >= threshold
+    alarming, alert_counts = np.zeros(risks.shape, bool), np.zeros((plan.repeats, len(table.group)), np.int64)
+    chosen = Counter[str]()
+    for index, result in enumerate(progress(results, label, len(tests), "fold")):
+        repeat, infants = index // folds, tests[index]
+        rows = np.isin(table.infant, infants)
+        risks[repeat, rows], alarming[repeat, rows], alert_counts[repeat, infants], choice = result
         chosen[choice] += 1
-    return HeldOut(risks, alerts, np.array([table.peaks(own) for own in risks]), folds, chosen)
+    return HeldOut(risks, alarming, np.array([table.peaks(own) for own in risks]), alert_counts, folds, chosen)
 
 
-def _hold_out(table: Table, test: Indices, recipe: Recipe, seed: int) -> tuple[Scores, float, str]:
+def _hold_out(table: Table, test: Indices, recipe: Recipe, seed: int) -> tuple[Scores, Flags, Indices, str]:
     model = learn(table.of_infants(np.setdiff1d(np.arange(len(table.group)), test)), recipe, seed)
-    return model.risks(table.of_infants(test)), model.threshold, model.choice
+    tested = table.of_infants(test)
+    return model.risks(tested), model.alarming(tested), model.alert_counts(tested), model.choice
 
 
 def discrimination(peaks: Scores, adverse: Flags) -> dict[str, Any]:
@@ -70,8 +78,12 @@ def discrimination(peaks: Scores, adverse: Flags) -> dict[str, Any]:
         own = peaks[:, infants], adverse[infants]
         return [auc(*own), *(found_at(*own, percent / 100) for percent in FALSE_POSITIVES_PERCENT)]
 
+    return _with_intervals(names, measure, adverse)
+
+
+def _with_intervals(names: Sequence[str], measure: Callable[[Indices], list[float]], adverse: Flags) -> dict[str, Any]:
     return {
-        **dict(zip(names, measure(np.arange(len(adverse))), strict=True)),
+        **dict(zip(names, map(float, measure(np.arange(len(adverse)))), strict=True)),
         "intervals": dict(zip(names, interval(measure, adverse), strict=True)),
     }
 
@@ -88,17 +100,28 @@ def summarise(table: Table, held_out: HeldOut) -> dict[str, Any]:
         **discrimination(peaks, adverse),
         "auc_by_repeat": [auc(own, adverse) for own in peaks],
         "early": discrimination(early_peaks, adverse),
-        "alarm": _alarms(table, held_out.alerts),
+        "alarm": _alarms(table, held_out.alarming),
+        "alerts": {str(least): _reaching(held_out.alert_counts >= least, adverse) for least in LEAST_ALERTS},
         "calibration": _calibration(peaks, adverse),
         "chosen": dict(held_out.chosen.most_common()),
     }
 
 
-def _alarms(table: Table, alerts: Flags) -> dict[str, Any]:
-    """At the bedside threshold. Alerts closer together than the alarm's hysteresis are one alarm."""
+def _reaching(reached: Flags, adverse: Flags) -> dict[str, Any]:
+    """The shares of the adverse and of the healthy recordings that are marked in `reached`."""
+
+    def measure(infants: Indices) -> list[float]:
+        return [float(reached[:, infants[own]].mean()) for own in (adverse[infants], ~adverse[infants])]
+
+    names = ("found", "false_positives")
+    return _with_intervals(names, measure, adverse)
+
+
+def _alarms(table: Table, alarming: Flags) -> dict[str, Any]:
+    """At the bedside threshold. Minutes closer together than the alarm's hysteresis are one alarm."""
     adverse, quiet_minutes = table.adverse, RULES["sustained_risk"].hysteresis_s / 60
-    counts, warnings = np.zeros((len(alerts), len(adverse))), []
-    for own_counts, own in zip(counts, alerts, strict=True):
+    counts, warnings = np.zeros((len(alarming), len(adverse))), []
+    for own_counts, own in zip(counts, alarming, strict=True):
         infant, minute = table.infant[own], table.minute[own]
         first = np.diff(infant, prepend=-1) > 0
         np.add.at(own_counts, infant[first | (np.diff(minute, prepend=0) - 1 > quiet_minutes)], 1)
@@ -111,8 +134,7 @@ def _alarms(table: Table, alerts: Flags) -> dict[str, Any]:
 
     names = ("found", "false_positives", "per_hour_adverse", "per_hour_healthy")
     return {
-        **dict(zip(names, map(float, measure(np.arange(len(adverse)))), strict=True)),
-        "intervals": dict(zip(names, interval(measure, adverse), strict=True)),
+        **_with_intervals(names, measure, adverse),
         "warning_minutes_quartiles": np.percentile(warnings, (25, 50, 75)).tolist() if warnings else None,
     }
 

@@ -10,7 +10,7 @@ from sklearn.linear_model import LogisticRegression
 from ctg_training.risk.designs import DESIGNS, WINDOWS_MINUTES, Design
 from ctg_training.risk.forest import Forest, grow
 from ctg_training.risk.roc import auc, threshold_at
-from ctg_training.risk.table import Flags, Scores, Table
+from ctg_training.risk.table import Flags, Indices, Scores, Table
 
 LEAST_SLOPE_PER_SD = 0.1
 
@@ -42,9 +42,15 @@ class RiskModel:
     def risks(self, table: Table) -> Scores:
         return table.risks(self.scores(table), self.window_minutes)
 
+    def alarming(self, table: Table) -> Flags:
+        return table.alarm_levels(self.scores(table), self.window_minutes) >= self.threshold
+
+    def alert_counts(self, table: Table) -> Indices:
+        return table.alert_counts(self.scores(table) >= self.threshold)
+
 
 def learn(table: Table, recipe: Recipe, seed: int) -> RiskModel:
-    """The design, the count of alerts, the scale and the threshold all come from out-of-bag predictions."""
+    """The design, the window, the scale and the threshold all come from out-of-bag predictions."""
 
     def merit(scores: Scores, window_minutes: int) -> float:
         return auc(table.peaks(table.risks(scores, window_minutes)), table.adverse)
@@ -60,10 +66,18 @@ def learn(table: Table, recipe: Recipe, seed: int) -> RiskModel:
     window = max(WINDOWS_MINUTES, key=lambda window: merit(scores, window))
     scored = table.row_counts > 0
     slope, intercept = _fit_scale(table.peaks(table.risks(scores, window))[scored], table.adverse[scored])
-    peaks = table.peaks(table.risks(_calibrated(scores, slope, intercept), window))
-    return RiskModel(
-        forest, slope, intercept, window, float(threshold_at(peaks[~table.adverse], recipe.false_positives))
-    )
+    threshold = _fit_threshold(table, _calibrated(scores, slope, intercept), window, recipe.false_positives)
+    return RiskModel(forest, slope, intercept, window, threshold)
+
+
+def _fit_threshold(table: Table, scores: Scores, window_minutes: int, false_positives: float) -> float:
+    """The lowest at which the alarm holds in no more than that share of the healthy recordings.
+
+    A recording with too few scored minutes to alarm counts with its highest risk. As a 0 it would lower the threshold.
+    """
+    alarming = table.peaks(table.alarm_levels(scores, window_minutes))
+    peaks = np.where(alarming > 0, alarming, table.peaks(table.risks(scores, window_minutes)))
+    return float(threshold_at(peaks[~table.adverse], false_positives))
 
 
 def _fit_scale(peaks: Scores, adverse: Flags) -> tuple[float, float]:

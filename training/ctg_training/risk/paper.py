@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.model_selection import StratifiedShuffleSplit
 
-from ctg_edge.analysis.methods.risk import EPOCH_MINUTES
+from ctg_edge.analysis.methods.alerts import EPOCH_MINUTES
 from ctg_edge.errors import InputError
 from ctg_training.progress import progress
 from ctg_training.risk.designs import PAPERS_DESIGN

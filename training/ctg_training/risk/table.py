@@ -8,7 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ctg_edge.analysis.methods.risk import MOST_MISSING, scorable, sustained
+from ctg_edge.analysis.methods.alerts import AlertCount
+from ctg_edge.analysis.methods.risk import MOST_MISSING, alarm_level, majority_level, scorable
 from ctg_edge.errors import InputError
 from ctg_training.cohort import Cohort
 from ctg_training.replay import Replay
@@ -66,13 +67,29 @@ class Table:
 
     def risks(self, scores: Scores, window_minutes: int) -> Scores:
         """What the device would show at each row, given the forest's score for each."""
-        return sustained(np.append(scores, np.float32("nan"))[self._recent_rows[:, :window_minutes]])
+        return majority_level(self._recent(scores), window_minutes)
+
+    def alarm_levels(self, scores: Scores, window_minutes: int) -> Scores:
+        """The highest threshold at which the device's alarm would hold at each row, or NaN if it would at none."""
+        return alarm_level(self._recent(scores), window_minutes)
+
+    def alert_counts(self, flagged: Flags) -> Indices:
+        """The device's count of alerts at the end of each infant's recording, given the rows that are flagged."""
+        counts = [AlertCount() for _ in self.group]
+        for infant, minute, own in zip(self.infant.tolist(), self.minute.tolist(), flagged.tolist(), strict=True):
+            counts[infant].step(minute, own)
+        for count, last_minute in zip(counts, self.recorded_minutes.tolist(), strict=True):
+            count.step(last_minute, None)
+        return np.array([count.alerts for count in counts])
 
     def peaks(self, risks: Scores) -> Scores:
         """The highest for each infant, and 0 for one that was never scored."""
         peaks = np.zeros(len(self.group), np.float32)
         np.fmax.at(peaks, self.infant, risks)
         return peaks
+
+    def _recent(self, scores: Scores) -> Scores:
+        return np.append(scores, np.float32("nan"))[self._recent_rows]
 
     @cached_property
     def _recent_rows(self) -> Indices:

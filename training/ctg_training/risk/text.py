@@ -37,6 +37,11 @@ def describe(figures: Figures) -> str:
             "Minutes of warning",
             "median {1:.0f}, quartiles {0:.0f} and {2:.0f}".format(*quartiles) if quartiles else "-",
         ),
+        "Count of alerts, at that threshold: found; false positives",
+        *(
+            _row(f"At least {least}", f"{_figure(own, 'found')}; {_figure(own, 'false_positives')}")
+            for least, own in figures["alerts"].items()
+        ),
         f"Calibration: Brier score {calibration['brier']:.4f}; {calibration['brier_of_prevalence']:.4f} by prevalence",
         *(
             _row(

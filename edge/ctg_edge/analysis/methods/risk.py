@@ -1,6 +1,7 @@
-"""The forest's score for the trailing epoch, and the live rule that turns scores into the risk and its alert.
+"""The forest's score for the last 20 minutes, and what is made of the scores: the risk, its alarm and the alerts.
 
-`scorable` and `sustained` take one minute or a whole cohort, so the evaluation runs the rule that the device runs.
+`scorable`, `majority_level` and `alarm_level` take one minute or a whole cohort, so the evaluation runs the rules that
+the device runs.
 """
 
 from collections.abc import Mapping
@@ -10,12 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctg_edge.analysis.contracts import Model
+from ctg_edge.analysis.methods.alerts import EPOCH_MINUTES, AlertCount
 from ctg_edge.domain.findings import Minute, Reading
 
-EPOCH_MINUTES = 20
 MOST_MISSING = {"epoch.missing": 0.7, "patterns.missing": 0.8}
 """Of the last 20 and the last 10 minutes. The second keeps an old trace from speaking for a fetus that is lost."""
 LONGEST_WINDOW_MINUTES = 20
+SUSTAINED_MINUTES = 3
+"""The alarm needs this many minutes at the threshold, however short the model's own window is."""
 
 
 def flatten(readings: Mapping[str, Reading]) -> dict[str, float | None]:
@@ -33,21 +36,29 @@ def scorable(minutes_seen: int | NDArray[np.int64], missing: NDArray[np.float32]
     return (minutes_seen >= EPOCH_MINUTES) & (missing <= np.array([*MOST_MISSING.values()], np.float32)).all(axis=-1)
 
 
-def sustained(scores: NDArray[np.float32]) -> NDArray[np.float32]:
-    """For each row of recent scores, with NaN for a minute without one: the level that over half of them reach.
+def majority_level(recent: NDArray[np.float32], window_minutes: int) -> NDArray[np.float32]:
+    """The risk that is shown: the level that over half of the scored minutes in the window reach.
 
-    This is Vargas-Calixto's count of alerts, for every threshold at once: the result reaches a threshold just when
-    most of the scored minutes do, such as three of five.
+    Each row of `recent` holds a minute's score and then those before it, with NaN for a minute that has none.
     """
-    known = np.count_nonzero(~np.isnan(scores), axis=1)
-    return np.asarray(np.sort(scores, axis=1)[np.arange(len(scores)), (known - 1) // 2])
+    window = recent[:, :window_minutes]
+    scored = np.count_nonzero(~np.isnan(window), axis=1)
+    return np.asarray(np.sort(window, axis=1)[np.arange(len(window)), (scored - 1) // 2])
+
+
+def alarm_level(recent: NDArray[np.float32], window_minutes: int) -> NDArray[np.float32]:
+    """The highest threshold at which the alarm would hold, or NaN if too few minutes are scored for any.
+
+    The risk must reach it, and so must SUSTAINED_MINUTES of the window's scores. A shorter window is lengthened.
+    """
+    highest_first = -np.sort(-recent[:, : max(window_minutes, SUSTAINED_MINUTES)], axis=1)
+    return np.asarray(np.minimum(majority_level(recent, window_minutes), highest_first[:, SUSTAINED_MINUTES - 1]))
 
 
 class Risk:
     def __init__(self, model: Model) -> None:
         self.alert = False
-        self.alerts = 0
-        self._counted_until_s = 0
+        """Whether the alarm `sustained_risk` holds."""
         self._model = model
         self._threshold = model.parameters["threshold"]
         window = model.parameters["window_minutes"]
@@ -55,29 +66,48 @@ class Risk:
             raise ValueError(f"the threshold must be 0 to 1, and window_minutes a whole 1 to {LONGEST_WINDOW_MINUTES}")
         if unknown := sorted(model.parameters.keys() - {"threshold", "window_minutes"}):
             raise ValueError(f"there is no parameter {unknown[0]}")
-        self._scores = np.full((1, int(window)), np.nan, np.float32)
+        self._window_minutes = int(window)
+        self._recent = np.full((1, LONGEST_WINDOW_MINUTES), np.nan, np.float32)
+        self._latest_minute: int | None = None
         self._minutes_seen = 0
+        self._count = AlertCount()
+
+    @property
+    def alerts(self) -> int:
+        """How many of the labour's epochs the forest has flagged."""
+        return self._count.alerts
 
     def recall(self, minute: Minute) -> None:
         """After a restart, carry on from the count in the latest minute on record."""
-        self.alerts, self._counted_until_s = minute.alerts, minute.t_s
+        self._count = AlertCount(minute.alerts, counted_until_minute=minute.t_s // 60)
 
     def score(self, t_s: int, readings: Mapping[str, Reading]) -> float | None:
-        """Call it once a minute. None before the first full epoch, and with too little signal."""
+        """The risk at a whole minute of trace time. None before the first full epoch, and with too little signal."""
         self.alert = False
-        self._minutes_seen += 1
-        scores = self._scores
-        scores[0, :-1], scores[0, -1] = scores[0, 1:], np.nan
-        features = flatten(readings)
+        minute = t_s // 60
+        self._advance_to(minute)
+        score = self._forest_score(flatten(readings))
+        self._count.step(minute, None if score is None else score >= self._threshold)
+        if score is None:
+            return None
+        self._recent[0, 0] = score
+        self.alert = float(alarm_level(self._recent, self._window_minutes)[0]) >= self._threshold
+        return float(majority_level(self._recent, self._window_minutes)[0])
+
+    def _advance_to(self, minute: int) -> None:
+        """The engine asks for no score while its patterns have failed. Those minutes count as unscored."""
+        elapsed = 1 if self._latest_minute is None else minute - self._latest_minute
+        self._latest_minute = minute
+        self._minutes_seen += elapsed
+        self._recent = np.roll(self._recent, elapsed, axis=1)
+        self._recent[0, :elapsed] = np.nan
+
+    def _forest_score(self, features: Mapping[str, float | None]) -> float | None:
         # NumPy reads None as NaN, which the graph replaces by the training median.
         if not scorable(self._minutes_seen, np.array([features.get(name) for name in MOST_MISSING], np.float32)):
             return None
         inputs = np.array([[features.get(name) for name in self._model.features]], np.float32)
-        scores[0, -1] = self._model.predict(inputs)[0, 1]
-        if not 0 <= scores[0, -1] <= 1:
-            raise ValueError(f"the model gave {scores[0, -1]}, not a score from 0 to 1")
-        if t_s % (60 * EPOCH_MINUTES) == 0 and t_s > self._counted_until_s:
-            self.alerts += bool(scores[0, -1] >= self._threshold)
-        risk = float(sustained(scores)[0])
-        self.alert = risk >= self._threshold
-        return risk
+        score = float(self._model.predict(inputs)[0, 1])
+        if not 0 <= score <= 1:
+            raise ValueError(f"the model gave {score}, not a score from 0 to 1")
+        return score
