@@ -1,5 +1,7 @@
 """Causal rejection of jumps, and bridging of short gaps."""
 
+import numpy as np
+
 from ctg_edge.dsp.jit import Flags, Floats, kernel
 
 LOWEST, HIGHEST = 30.0, 240.0
@@ -14,6 +16,10 @@ BRIDGED, MEASURED = 1, 2
 # The kernel's memory. Places are sample counts since the first call.
 _COUNT, _KEPT, _KEPT_AT, _DOUBTED, _DOUBTED_AT, _DOUBTS, _DOUBTS_FROM, _LEFT, _LEFT_AT = range(9)
 MEMORY = 9 + BRIDGE
+
+
+def new_memory() -> Floats:
+    return np.zeros(MEMORY)
 
 
 @kernel
