@@ -1,10 +1,8 @@
 """Turns one fetus's raw rate into the cleaned one that every analysis reads."""
 
-import numpy as np
-
 from ctg_edge.analysis.history import History
 from ctg_edge.domain.trace import Samples
-from ctg_edge.dsp.despike import MEMORY, despike
+from ctg_edge.dsp.despike import despike, new_memory
 
 
 class Cleaner:
@@ -12,7 +10,7 @@ class Cleaner:
 
     def __init__(self, history: History) -> None:
         self._fhr, self._state = history.fhr, history.state
-        self._memory = np.zeros(MEMORY)
+        self._memory = new_memory()
 
     def step(self, rates: Samples) -> None:
         a, b, c, d = rates
