@@ -1,8 +1,7 @@
 import pytest
 
-from ctg_edge.domain.settings import Settings
 from ctg_edge.settings_file import load_settings
-from tests.device.scratch_system import CMDLINE
+from tests.device.scratch_system import CMDLINE, DEVICE
 
 INSTALL = "/mnt/1.0/install.sh"
 
@@ -14,7 +13,7 @@ def test_it_installs_units_accounts_and_settings(installed):
         assert f"etc/systemd/system/multi-user.target.wants/{unit}.service" in files
     assert set(installed.run("id -nG ctg-edge")[1].split()) == {"ctg-edge", "dialout", "audio", "gpio"}
     assert installed.run("stat -c %U /var/lib/ctg-edge/cases")[1] == "ctg-edge"
-    assert load_settings(installed.changes / "boot/firmware/ctg-edge.toml") == Settings()
+    assert load_settings(installed.changes / "boot/firmware/ctg-edge.toml") == load_settings(DEVICE / "ctg-edge.toml")
     assert files["boot/firmware/cmdline.txt"].endswith(b"rootwait cgroup_enable=memory consoleblank=0\n")
 
 

@@ -7,21 +7,21 @@ import pytest
 from packaging.requirements import Requirement
 
 from ctg_edge.alarms.table import RULES
-from ctg_edge.domain.settings import Settings
+from ctg_edge.domain.settings import LinkSettings, Settings
 from ctg_edge.settings_file import load_settings
 from tests.device.scratch_system import DEVICE
 
 SHIPPED = DEVICE / "ctg-edge.toml"
 
 
-def test_the_settings_file_changes_nothing_as_shipped():
-    assert load_settings(SHIPPED) == Settings()
+def test_the_settings_file_changes_only_the_protocol_as_shipped():
+    assert load_settings(SHIPPED) == Settings(link=LinkSettings(protocol="auto"))
 
 
 def test_the_settings_file_names_every_setting_at_its_default(tmp_path):
     uncommented = tmp_path / "all.toml"
     uncommented.write_text(re.sub(r"(?m)^#(?=\w)", "", SHIPPED.read_text()))
-    expected = msgspec.to_builtins(Settings())
+    expected = msgspec.to_builtins(load_settings(SHIPPED))
     expected["link"]["baud"], expected["screen"]["cm_per_min"] = 1200, 1  # TOML cannot say None.
     expected["alarms"]["delays_s"] = {name: rule.delay_s for name, rule in RULES.items() if rule.delay_bounds_s}
     assert tomllib.loads(uncommented.read_text()) == expected

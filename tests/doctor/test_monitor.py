@@ -1,5 +1,6 @@
 import itertools
 import threading
+import tomllib
 from contextlib import closing, contextmanager
 
 from ctg_edge.doctor import monitor
@@ -38,11 +39,19 @@ def test_it_says_what_to_set_for_another_protocol():
     with stand_in("coro115") as port:
         _, found = check_port(LinkSettings(port))
     assert found.verdict is Verdict.FAIL
-    assert 'protocol = "coro115"' in found.advice
+    _, _, *lines = str(found).splitlines()
+    advised = LinkSettings(**tomllib.loads("\n".join(lines)))
+    assert advised == LinkSettings(protocol="coro115", baud=9600)
+
+
+def test_auto_needs_no_change_for_either_protocol():
+    with stand_in("coro115") as port:
+        _, found = check_port(LinkSettings(port, "auto"))
+    assert (found.verdict, found.found) == (Verdict.OK, "A monitor: Corometrics 115 at 9600 baud")
 
 
 def test_a_silent_line_points_at_the_cable(monkeypatch):
-    monkeypatch.setattr(monitor, "probe", lambda port: None)
+    monkeypatch.setattr(monitor, "probe", lambda settings: None)
     _, found = check_port(LinkSettings("/any"))
     assert (found.verdict, "pin-out" in found.advice) == (Verdict.FAIL, True)
 

@@ -4,6 +4,7 @@ import pytest
 
 from ctg_edge.errors import InputError
 from ctg_edge.link.capture import Capture, captured_line, read_capture
+from ctg_edge.link.protocols import PROTOCOLS
 from tests.link.bench import linked, playing, ramp, receive, samples
 
 HEADING = "# ctg-edge capture series50 1200\n"
@@ -36,3 +37,11 @@ def test_a_full_disk_stops_the_capture_and_not_the_link(caplog):
     with playing(ramp(500)) as monitor, linked(monitor.line.path, Path("/dev/full")) as link:
         assert samples(receive(link, 500)) == samples(ramp(500))
     assert "No space left" in caplog.text
+
+
+def test_the_capture_of_a_search_names_what_was_found(tmp_path):
+    path = tmp_path / "line.cap"
+    with playing(ramp(20), protocol="coro115") as monitor, linked(monitor.line.path, path, protocol="auto") as link:
+        receive(link, 20)
+    decoder = PROTOCOLS[captured_line(path)[0]].decoder()
+    assert samples(decoder.feed(b"".join(data for _, data in read_capture(path)))) == samples(ramp(20))

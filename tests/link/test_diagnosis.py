@@ -4,10 +4,10 @@ import pytest
 
 from ctg_edge.domain.settings import LinkSettings
 from ctg_edge.emulator.labour import synthetic_labour
-from ctg_edge.link import coro115, series50
 from ctg_edge.link.diagnosis import diagnose
 from ctg_edge.link.framing import frame
 from ctg_edge.link.messages import Identity
+from ctg_edge.link.protocols import coro115, series50
 from hil_tests.uart import misread
 
 SECONDS = list(synthetic_labour("normal", duration_s=4).seconds())
@@ -40,3 +40,17 @@ def test_the_simulated_uart_is_exact_at_the_right_rate_and_stretches_a_slow_send
 )
 def test_the_likely_cause_is_named(protocol, heard, words):
     assert words in diagnose(LinkSettings(protocol=protocol), heard)
+
+
+@pytest.mark.parametrize(
+    ("listen_only", "heard", "words"),
+    [
+        (False, b"", "serial output is on"),
+        (False, misread(CORO115, 9600, 1200), "no protocol or baud rate tried so far"),
+        (False, series50.encode(Identity("M1350A")), "sends no trace"),
+        (True, frame(b"?C") * 2, "the central station's requests"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_search_and_a_listener_have_causes_of_their_own(listen_only, heard, words):
+    assert words in diagnose(LinkSettings(protocol="auto", listen_only=listen_only), heard)

@@ -2,14 +2,17 @@
 
 import contextlib
 import os
+import termios
 from contextlib import closing
 
 import pytest
 
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import SYNTHETIC
-from ctg_edge.link import coro115, series50
+from ctg_edge.link import port, search
 from ctg_edge.link.framing import Deframer
+from ctg_edge.link.messages import Fault
+from ctg_edge.link.protocols import PROTOCOLS, coro115, protocol_choices, series50
 from tests.link.bench import linked, playing, poll_until, problem, ramp, receive, samples
 
 
@@ -96,3 +99,42 @@ def test_a_name_that_is_pointed_at_another_port_is_followed(tmp_path):
         name.unlink()
         name.symlink_to(monitor.line.path)
         assert samples(receive(link, 5)) == samples(ramp(5))
+
+
+@pytest.mark.parametrize("first", ["series50", "coro115"])
+def test_auto_loses_no_second_of_either_protocol_nor_of_the_next_monitor(first):
+    with closing(Line()) as line, linked(line.path, protocol="auto") as link:
+        link.poll(0)
+        for protocol in sorted(PROTOCOLS, key=lambda name: name != first):
+            line.write(b"".join(map(PROTOCOLS[protocol].encode, ramp(10))), 0)
+            assert samples(receive(link, 10)) == samples(ramp(10))
+
+
+def test_auto_sets_the_port_to_each_baud_rate_and_stays_where_the_monitor_speaks(monkeypatch):
+    monkeypatch.setattr(search, "SHORT_STAY_S", 0.1)
+    monkeypatch.setattr(search, "LONG_STAY_S", 0.1)
+    with closing(Line()) as line, linked(line.path, protocol="auto") as link:
+
+        def speed():
+            return termios.tcgetattr(line.descriptor)[4]
+
+        # Twice round, and so past the formats that a pseudo-terminal refuses.
+        for wanted in (termios.B38400, termios.B1200, termios.B4800):
+            poll_until(link, lambda _, wanted=wanted: speed() == wanted)
+        monkeypatch.setattr(search, "LONG_STAY_S", 60)
+        line.write(series50.encode(ramp(1)[0]), 0)
+        receive(link, 1)
+        link.poll(0.3)
+        assert speed() == termios.B4800
+
+
+@pytest.mark.parametrize("protocol", protocol_choices())
+def test_listening_only_writes_nothing_in_silence_or_after_a_fault_or_a_restart(protocol, monkeypatch):
+    monkeypatch.setattr(port, "SILENCE_S", 0.1)
+    encode = PROTOCOLS.get(protocol, series50.PROTOCOL).encode
+    with closing(Line()) as line, linked(line.path, protocol=protocol, listen_only=True) as link:
+        problem(link, "the box only listens")
+        line.write(b"".join(map(encode, [SYNTHETIC, *ramp(3), Fault("503")])), 0)
+        assert samples(receive(link, 3)) == samples(ramp(3))
+        problem(link, "the box only listens")
+        assert line.read(0) == b""

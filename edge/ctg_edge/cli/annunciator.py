@@ -30,6 +30,6 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"--wait: {args.wait} is not between 0 and {MAX_WAIT_S} seconds")
     settings, error = load_settings_or_defaults(args.config)
     if error:  # The runtime alarms about the file, and needs this process to be heard.
-        print(f"{error}. Running on the default settings.", file=sys.stderr)
+        print(f"{error}. The other settings are in force.", file=sys.stderr)
     serve(settings.annunciator, address_of(args.data_dir or default_data_dir()), args.wait)
     return 0

@@ -17,6 +17,9 @@ from ctg_edge.doctor.result import Result, Verdict
 from ctg_edge.domain.settings import Settings
 from ctg_edge.store import default_data_dir
 
+SAFE_TOKEN = 16
+"""Characters. A shorter token is used, if the settings allow it, but is worth a warning."""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", metavar="DEV", help="the serial port to search; default: the one in the settings")
@@ -39,7 +42,10 @@ def _checks(args: argparse.Namespace) -> Iterator[Result]:
     data_dir = args.data_dir or default_data_dir()
     settings, error = load_settings_or_defaults(path)
     if error:
-        yield Result("Settings", Verdict.FAIL, error, "Correct the file. Until then the box runs on defaults.")
+        yield Result("Settings", Verdict.FAIL, error, "Correct the file, and restart. The other settings are in force.")
+    elif any(0 < len(token) < SAFE_TOKEN for token in (settings.screen.view_token, settings.screen.control_token)):
+        advice = f"Use {SAFE_TOKEN} or more random characters."
+        yield Result("Settings", Verdict.WARN, f"{path}: a token of the screen is short", advice)
     else:
         yield Result("Settings", Verdict.OK, str(path or "The defaults"))
     yield from _check_link(settings, args)
@@ -54,7 +60,7 @@ def _check_link(settings: Settings, args: argparse.Namespace) -> list[Result]:
     port = settings.link.port or os.environ.get("CTG_EDGE_PORT", "")
     state = read_state(replace(settings.screen, http=args.http) if args.http else find_runtime(settings.screen))
     if state and not args.port:
-        return check_through_runtime(state)
+        return check_through_runtime(state, settings.link.listen_only)
     results = check_port(replace(settings.link, port=args.port or port))
     held = "is in use by" in results[0].found
-    return check_through_runtime(state) if state and held else results
+    return check_through_runtime(state, settings.link.listen_only) if state and held else results

@@ -10,20 +10,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
-from ctg_edge.domain.settings import Protocol
 from ctg_edge.emulator.labour import STORIES, synthetic_labour
 from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
 from ctg_edge.errors import InputError
 from ctg_edge.link.capture import captured_line, read_capture
 from ctg_edge.link.messages import Identity
-from ctg_edge.link.protocols import CODECS
+from ctg_edge.link.protocols import PROTOCOLS
 from ctg_edge.recordings.recording import SYNTHETIC as SYNTHETIC_KEY
 
 
 class _Programme(NamedTuple):
     title: str
-    protocol: Protocol
+    protocol: str
     baud: int | None
     identity: Identity
     play: Callable[[Monitor], None]
@@ -34,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=f"a recording, a raw capture, or a synthetic labour: {stories}")
     parser.add_argument("--port", metavar="DEV", help="a serial port; without it, make a pseudo-terminal and print it")
     parser.add_argument("--speed", type=_speed, default=1.0, metavar="N", help="times real time, or inf (default: 1)")
-    parser.add_argument("--protocol", choices=CODECS, help="default: series50, or a capture's own")
+    parser.add_argument("--protocol", choices=PROTOCOLS, help="default: series50, or a capture's own")
     parser.add_argument("--baud", type=_whole, help="default: the protocol's own")
     parser.add_argument("--paced", action="store_true", help="send byte by byte at the baud rate, as a cable does")
     parser.add_argument("--poll-only", action="store_true", help="be a monitor that will not auto-send")
@@ -43,13 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    title, protocol, baud, identity, play = _programme(args)
-    codec = CODECS[protocol]
-    with closing(Line(args.port, args.baud or baud or codec.baud)) as line:
+    title, name, baud, identity, play = _programme(args)
+    protocol = PROTOCOLS[name]
+    with closing(Line(args.port, args.baud or baud or protocol.baud)) as line:
         print(line.path, flush=True)
-        waiting = ", once asked" if codec.on_request else ""
-        print(f"Playing {title} as {codec.title} at {args.speed:g} times real time{waiting}.", file=sys.stderr)
-        play(Monitor(line, protocol, identity, speed=args.speed, paced=args.paced, auto_send=not args.poll_only))
+        waiting = ", once asked" if protocol.on_request else ""
+        print(f"Playing {title} as {protocol.title} at {args.speed:g} times real time{waiting}.", file=sys.stderr)
+        play(Monitor(line, name, identity, speed=args.speed, paced=args.paced, auto_send=not args.poll_only))
     return 0
 
 
@@ -57,7 +56,7 @@ def _programme(args: argparse.Namespace) -> _Programme:
     path = Path(args.file)
     if captured := captured_line(path):
         protocol = args.protocol or captured[0]
-        if protocol not in CODECS:
+        if protocol not in PROTOCOLS:
             raise InputError(f"{path}: a capture of an unknown protocol, {protocol!r}")
         deque(read_capture(path), maxlen=0)  # A damaged capture is refused before any of it is played.
         return _Programme(str(path), protocol, captured[1], REPLAY, lambda monitor: monitor.replay(read_capture(path)))

@@ -1,5 +1,6 @@
 """The port, and the monitor on it."""
 
+import json
 import os
 from pathlib import Path
 
@@ -7,9 +8,9 @@ from ctg_edge.doctor.result import Result, Verdict
 from ctg_edge.domain.settings import LinkSettings
 from ctg_edge.domain.state import State
 from ctg_edge.errors import InputError
+from ctg_edge.link.conversation import Candidate, candidates
 from ctg_edge.link.device import usb_adapters
 from ctg_edge.link.probe import probe
-from ctg_edge.link.protocols import baud_of
 
 CONSOLES = Path("/proc/consoles")
 MOST_REJECTED_SHARE = 0.01
@@ -17,15 +18,19 @@ _CHECK_CABLE = (
     "Switch the monitor on and enable its serial output. Check the pin-out: send and receive may be swapped, "
     "and a Corometrics 170 needs RTS joined to CTS."
 )
+_CHECK_TAP = (
+    "The box only listens, so the monitor sends only while the central station asks. Check that it does, "
+    "and that the adapter's pin 2 is on the monitor's sending wire."
+)
 
 
-def check_through_runtime(state: State) -> list[Result]:
+def check_through_runtime(state: State, listen_only: bool = False) -> list[Result]:
     """The runtime holds the port, and knows what is on it. Nothing here disturbs it."""
     link = state.link
     if not state.receiving:
         search = "To try every protocol and baud rate, stop the runtime and run this again (on the image: type find)."
         found = link.problem or "The runtime gets no data"
-        return [Result("Monitor", Verdict.FAIL, found, f"{_CHECK_CABLE} {search}")]
+        return [Result("Monitor", Verdict.FAIL, found, f"{_CHECK_TAP if listen_only else _CHECK_CABLE} {search}")]
     found = f"{link.monitor or 'A monitor'} is sending to the runtime: {link.frames} frames, {link.rejected} rejected"
     # One frame is often cut when the cable goes in.
     if link.rejected > 1 + MOST_REJECTED_SHARE * link.frames:
@@ -42,30 +47,27 @@ def check_port(settings: LinkSettings) -> list[Result]:
         advice = "Remove its console= from cmdline.txt and reboot, or use a USB adapter."
         return [Result("Port", Verdict.FAIL, f"{port} is a Linux console", advice)]
     try:
-        found = probe(port)
+        found = probe(settings)
     except InputError as error:
         advice = f"Plug the adapter in, stop whatever holds it, or set link.port. USB adapters: {others}."
         return [Result("Port", Verdict.FAIL, str(error), advice)]
     opened = Result("Port", Verdict.OK, f"{port} opens")
     if found is None:
-        return [opened, Result("Monitor", Verdict.FAIL, "Nothing answers in any protocol or baud rate", _CHECK_CABLE)]
-    wanted, configured = _line(found.settings), _line(settings)
-    if changes := ", ".join(f"{key} = {value}" for key, value in wanted.items() if value != configured[key]):
-        return [opened, Result("Monitor", Verdict.FAIL, found.describe(), f"Under [link] in the settings: {changes}")]
+        advice = _CHECK_TAP if settings.listen_only else _CHECK_CABLE
+        return [opened, Result("Monitor", Verdict.FAIL, "Nothing answers in any protocol or baud rate", advice)]
+    if found.candidate not in candidates(settings):
+        return [opened, Result("Monitor", Verdict.FAIL, found.describe(), _what_to_set(found.candidate))]
     if found.second is None:
         advice = "It gives its name and no trace. Plug a transducer in, and check its serial mode."
         return [opened, Result("Monitor", Verdict.FAIL, found.describe(), advice)]
     return [opened, Result("Monitor", Verdict.OK, found.describe())]
 
 
-def _line(settings: LinkSettings) -> dict[str, object]:
-    """The line's settings, as TOML values."""
-    return {
-        "protocol": f'"{settings.protocol}"',
-        "baud": baud_of(settings),
-        "data_bits": settings.data_bits,
-        "parity": f'"{settings.parity}"',
-    }
+def _what_to_set(found: Candidate) -> str:
+    """After its first line it is TOML, to be copied as it stands."""
+    values = {"protocol": found.protocol, **found.format._asdict()}
+    lines = (f"{key} = {json.dumps(value)}" for key, value in values.items())
+    return "\n".join(["Under [link] in the settings, put these lines in place of any with the same names:", *lines])
 
 
 def _is_console(port: str) -> bool:

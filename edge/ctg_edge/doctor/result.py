@@ -20,4 +20,5 @@ class Result(NamedTuple):
 
     def __str__(self) -> str:
         line = f"{self.verdict:<6}{self.name:<10}{self.found}"
-        return f"{line}\n{'':<16}To do: {self.advice}" if self.advice else line
+        advice = f"To do: {self.advice}".splitlines() if self.advice else []
+        return f"\n{'':<16}".join([line, *advice])

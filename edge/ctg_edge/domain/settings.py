@@ -13,6 +13,8 @@ HighLimit = Annotated[int, Meta(ge=150, le=200)]
 Volume = Annotated[int, Meta(ge=20, le=100)]
 GpioLine = Annotated[int, Meta(ge=0, le=511)]
 Protocol = Literal["series50", "coro115"]
+DataBits = Literal[7, 8]
+Parity = Literal["none", "even", "odd"]
 Distribution = Literal["modified_b", "spectrogram", "cssgd"]
 Secret = Annotated[str, Meta(description="secret")]
 """A token, PIN or password. `without_secrets` leaves it out."""
@@ -29,11 +31,14 @@ class BoxSettings(_Section, frozen=True):
 
 class LinkSettings(_Section, frozen=True):
     port: str = ""
-    protocol: Protocol = "series50"
+    protocol: str = "series50"
+    """One of `link.protocols.PROTOCOLS`, or "auto"."""
     baud: Literal[300, 600, 1200, 2400, 4800, 9600, 19200, 38400] | None = None
-    """None is the protocol's own: 1200 for Series 50, 9600 for Corometrics 115."""
-    data_bits: Literal[7, 8] = 8
-    parity: Literal["none", "even", "odd"] = "none"
+    """None is the protocol's own, and with "auto" any."""
+    data_bits: DataBits = 8
+    parity: Parity = "none"
+    listen_only: bool = False
+    """Never write to the line: a central station is asking the monitor."""
 
 
 class AnalysisSettings(_Section, frozen=True):
@@ -63,7 +68,7 @@ class ScreenSettings(_Section, frozen=True):
     language: str = "en"
     """One of `words.languages.LANGUAGES`."""
     pin: Secret = ""
-    """The digits that open Setup on the screen. Empty asks for none."""
+    """The digits that the screen asks for before past cases and setting the clock. Empty asks for none."""
     usb_dir: str = "/media/ctg-edge"
     """The folder in which each USB stick is mounted."""
 

@@ -5,13 +5,11 @@ import time
 from collections.abc import Iterable
 
 from ctg_edge import __version__
-from ctg_edge.domain.settings import Protocol
 from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.line import BITS_A_BYTE, Line
-from ctg_edge.link.framing import Deframer
 from ctg_edge.link.messages import SYNTHETIC_MODEL, Identity, Message
-from ctg_edge.link.protocols import CODECS
-from ctg_edge.link.series50 import ASK_IDENTITY, ASK_SECOND, GO, HALT
+from ctg_edge.link.protocols import PROTOCOLS
+from ctg_edge.link.protocols.protocol import Request
 
 SYNTHETIC = Identity(SYNTHETIC_MODEL, "A20", __version__, "EMULATOR")
 REPLAY = Identity("REPLAY", "A20", __version__, "EMULATOR")
@@ -31,23 +29,23 @@ class Monitor:
     def __init__(
         self,
         line: Line,
-        protocol: Protocol = "series50",
+        protocol: str = "series50",
         identity: Identity = SYNTHETIC,
         *,
         speed: float = 1.0,
         paced: bool = False,
         auto_send: bool = True,
     ) -> None:
-        """`speed` may be infinite. `paced` sends each byte when a UART would. Without `auto_send`, `G` is ignored."""
+        """`speed` may be infinite. `paced` sends each byte when a UART would. Without `auto_send`, it is polled."""
         self.line = line
         self.speed = speed
         self.sent_s = 0
-        self._codec = CODECS[protocol]
+        self._protocol = PROTOCOLS[protocol]
         self._identity = identity
         self._paced = paced
         self._auto_send = auto_send
-        self._requests = Deframer()
-        self._listening = self._codec.on_request
+        self._requests = self._protocol.request_decoder() if self._protocol.request_decoder else None
+        self._listening = self._requests is not None
         self._streaming = not self._listening
         self._polled = False
         self._stopped = False
@@ -67,7 +65,7 @@ class Monitor:
 
     def replay(self, reads: Iterable[tuple[float, bytes]]) -> None:
         """Once asked for anything, send a capture's bytes as they came. The capture holds the answers."""
-        while self._listening and not self._stopped and not self._requests.feed(self.line.read(_TICK_S)):
+        while self._listening and not self._stopped and not self._hear(_TICK_S):
             pass
         self._listening, self._streaming = False, True
         for delay_s, data in reads:
@@ -111,18 +109,21 @@ class Monitor:
         return False
 
     def answer(self, wait_s: float) -> None:
-        heard = self.line.read(wait_s)
-        for request in self._requests.feed(heard) if heard and self._listening else ():
-            if request == ASK_IDENTITY:
+        for request in self._hear(wait_s):
+            if request is Request.IDENTIFY:
                 self.send(self._identity)
-            elif request == GO and self._auto_send:
+            elif request is Request.START and self._auto_send:
                 self._streaming = True
-            elif request in (HALT, ASK_SECOND):
+            elif request in (Request.STOP, Request.SEND_ONE_SECOND):
                 self.halt()
-                self._polled = request == ASK_SECOND
+                self._polled = request is Request.SEND_ONE_SECOND
+
+    def _hear(self, wait_s: float) -> list[Request]:
+        heard = self.line.read(wait_s)
+        return self._requests.feed(heard) if heard and self._requests and self._listening else []
 
     def send(self, message: Message) -> None:
-        self.write(self._codec.encode(message))
+        self.write(self._protocol.encode(message))
 
     def write(self, data: bytes) -> None:
         started_s, written = time.monotonic(), 0

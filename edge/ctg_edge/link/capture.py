@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Literal
 
 from ctg_edge.errors import InputError
+from ctg_edge.link.protocols import AUTO, PROTOCOLS
 
 HEADING = "# ctg-edge capture"
 _MOST_WAITING = 10_000
@@ -33,10 +34,14 @@ class Capture:
             raise InputError(f"{path}: cannot write the capture: {error.strerror}") from error
         self._started_s = time.monotonic()
         self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
-        # An earlier run may have been cut off in the middle of a line.
-        self._lines.put(f"\n{HEADING} {protocol} {baud}\n")
+        self.head(protocol, baud)
         self._thread = threading.Thread(target=self._write, name="capture", daemon=True)
         self._thread.start()
+
+    def head(self, protocol: str, baud: int) -> None:
+        """A heading begins each run, and marks each monitor that a search has found."""
+        # An earlier run may have been cut off in the middle of a line.
+        self._lines.put(f"\n{HEADING} {protocol} {baud}\n")
 
     def add(self, direction: Literal["<", ">"], data: bytes) -> None:
         if self._lines.qsize() < _MOST_WAITING:
@@ -66,8 +71,19 @@ def captured_line(path: Path) -> tuple[str, int] | None:
             heading = file.read(2 * len(HEADING) + 16).decode("ascii", "replace").lstrip().partition("\n")[0]
         if heading.startswith(HEADING):
             protocol, baud = heading.removeprefix(HEADING).split()
-            return protocol, int(baud)
+            return _first_found(path) if protocol == AUTO else (protocol, int(baud))
     return None
+
+
+def _first_found(path: Path) -> tuple[str, int]:
+    """A search that found nothing is taken for the likeliest protocol, so that its bytes can still be replayed."""
+    with path.open(encoding="ascii", errors="replace") as file:
+        for line in file:
+            if line.startswith(HEADING):
+                protocol, baud = line.removeprefix(HEADING).split()
+                if protocol != AUTO:
+                    return protocol, int(baud)
+    return next((name, protocol.baud) for name, protocol in PROTOCOLS.items())
 
 
 def read_capture(path: Path) -> Iterator[tuple[float, bytes]]:

@@ -14,27 +14,46 @@ from serial.tools.list_ports import comports
 
 from ctg_edge.errors import InputError
 from ctg_edge.link.messages import printable
+from ctg_edge.link.protocols.protocol import LineFormat
 
 _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
 _PSEUDO_TERMINALS = ("/dev/pts/", "/dev/ttys")
 
 
-class _Serial(serial.Serial):
+class Port(serial.Serial):
+    def set_format(self, wanted: LineFormat) -> bool:
+        """Change the open port's format, if it differs. False if the adapter refuses it."""
+        values = (wanted.baud, wanted.data_bits, _PARITIES[wanted.parity])
+        if values == (self.baudrate, self.bytesize, self.parity):
+            return True
+        # pyserial's own setters apply one value at a time, and a refused one would block the others.
+        self._baudrate, self._bytesize, self._parity = values
+        try:
+            self._reconfigure_port(force_update=True)
+        except (OSError, ValueError, termios.error):
+            self._baudrate = 0  # Unknown, so the next call sets it whatever it asks for.
+            return False
+        return True
+
+    def _reconfigure_port(self, force_update: bool = False) -> None:
+        """pyserial sends parity, but does not have the driver check it."""
+        super()._reconfigure_port(force_update)  # type: ignore[misc]
+        if self.parity != serial.PARITY_NONE and (descriptor := self.fd) is not None:
+            attributes = termios.tcgetattr(descriptor)
+            attributes[0] |= termios.INPCK
+            termios.tcsetattr(descriptor, termios.TCSANOW, attributes)
+
     def _reset_input_buffer(self) -> None:
         """pyserial discards waiting input as it opens. In a pseudo-terminal that is the start of the trace."""
 
 
-def open_port(path: str, baud: int, data_bits: int = 8, parity: str = "none") -> serial.Serial:
+def open_port(path: str, baud: int, data_bits: int = 8, parity: str = "none") -> Port:
     """Open raw, locked and non-blocking, or raise `InputError` with the cause in an installer's words."""
-    port = _Serial(None, baud, data_bits, _PARITIES[parity], exclusive=True, inter_byte_timeout=0)
+    port = Port(None, baud, data_bits, _PARITIES[parity], exclusive=True, inter_byte_timeout=0)
     port.port = path
     try:
         # `inter_byte_timeout` sets VMIN to 1. An empty read then means a hang-up, never a byte lost to a rival.
         port.open()
-        if parity != "none":
-            attributes = termios.tcgetattr(port.fileno())
-            attributes[0] |= termios.INPCK
-            termios.tcsetattr(port.fileno(), termios.TCSANOW, attributes)
         if not os.path.realpath(path).startswith(_PSEUDO_TERMINALS):
             # Keeps out programs that ignore locks. On a pseudo-terminal it would outlive us and bar our restart.
             fcntl.ioctl(port.fileno(), termios.TIOCEXCL)

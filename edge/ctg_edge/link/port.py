@@ -1,24 +1,25 @@
 """The link: keeps a serial port open and a monitor talking, and says why when it cannot."""
 
 import contextlib
+import logging
 import math
 import os
 import select
 import time
 from pathlib import Path
 
-import serial
-
 from ctg_edge.domain.settings import LinkSettings
 from ctg_edge.domain.state import LinkStatus
 from ctg_edge.domain.trace import Second
 from ctg_edge.errors import InputError
 from ctg_edge.link.capture import Capture
-from ctg_edge.link.device import Finder, open_port, rival
+from ctg_edge.link.conversation import Conversation, candidates
+from ctg_edge.link.device import Finder, Port, open_port, rival
 from ctg_edge.link.diagnosis import diagnose
-from ctg_edge.link.handshake import SILENCE_S, Handshake
 from ctg_edge.link.messages import Identity, Message
-from ctg_edge.link.protocols import CODECS, baud_of
+from ctg_edge.link.protocols import AUTO, PROTOCOLS
+from ctg_edge.link.protocols.protocol import SILENCE_S
+from ctg_edge.link.search import Search
 
 RETRY_S = 0.5
 DIAGNOSE_EVERY_S = 2.0
@@ -27,19 +28,23 @@ _MOST_BYTES_A_POLL = 3 * _READ_BYTES
 _EVIDENCE_BYTES = 512
 _EVIDENCE_LASTS_S = 10.0
 
+log = logging.getLogger(__name__)
+
 
 class Link:
-    def __init__(self, settings: LinkSettings, capture: Path | None = None) -> None:
+    def __init__(
+        self, settings: LinkSettings, capture: Path | None = None, conversation: Conversation | None = None
+    ) -> None:
+        """A `conversation` takes the place of the protocol and line format in the settings."""
         self._settings = settings
-        self._codec = CODECS[settings.protocol]
-        self._decoder = self._codec.decoder()
+        self._talk = conversation or _talk_for(settings)
+        self._opening_format = self._talk.format
         self._finder = Finder(settings.port)
-        self._capture = Capture(capture, settings.protocol, baud_of(settings)) if capture else None
-        self._port: serial.Serial | None = None
+        self._capture = Capture(capture, settings.protocol, self._talk.format.baud) if capture else None
+        self._port: Port | None = None
         self._path = ""
         self._device = ""
         """Where `_path` led when it was opened."""
-        self._handshake: Handshake | None = None
         self._problem: str | None = None
         self._monitor: str | None = None
         self._due_s = -math.inf
@@ -50,7 +55,7 @@ class Link:
 
     @property
     def status(self) -> LinkStatus:
-        return LinkStatus(self._decoder.frames, self._decoder.rejected, self._problem, self._monitor)
+        return LinkStatus(*self._talk.counts, self._problem, self._monitor)
 
     def poll(self, timeout_s: float) -> list[Message]:
         """Return as soon as there are messages, or with none after `timeout_s`. Never raises.
@@ -61,11 +66,11 @@ class Link:
         while True:
             if self._port is None and time.monotonic() >= self._due_s:
                 self._open()
-            wake_s = min(deadline_s, self._due_s, self._handshake.due_s if self._handshake else math.inf)
+            wake_s = min(deadline_s, self._due_s, self._talk.due_s if self._port else math.inf)
             wait_s = max(0.0, wake_s - time.monotonic())
             if self._port is None:
                 time.sleep(wait_s)
-            elif messages := self._exchange(self._port.fileno(), wait_s):
+            elif messages := self._exchange(self._port, wait_s):
                 return messages
             if time.monotonic() >= deadline_s:
                 return []
@@ -77,15 +82,14 @@ class Link:
             self._capture.close()
 
     def _open(self) -> None:
-        settings = self._settings
+        self._talk.begin(time.monotonic())
         try:
             self._path = self._finder.find()
             self._device = os.path.realpath(self._path)
-            self._port = open_port(self._path, baud_of(settings), settings.data_bits, settings.parity)
+            self._port = open_port(self._path, *self._opening_format)
         except (InputError, OSError) as error:
             self._problem, self._due_s = str(error), time.monotonic() + RETRY_S
             return
-        self._handshake = Handshake() if self._codec.on_request else None
         self._problem, self._due_s = None, time.monotonic() + SILENCE_S
         self._evidence, self._proven = b"", False
 
@@ -94,20 +98,22 @@ class Link:
         if self._port is not None:
             with contextlib.suppress(OSError):
                 self._port.close()
-        self._port = self._handshake = None
-        self._decoder.interrupt()
+        self._port = None
 
-    def _exchange(self, descriptor: int, wait_s: float) -> list[Message]:
+    def _exchange(self, port: Port, wait_s: float) -> list[Message]:
         # Reading comes first: after a stall of this process, the monitor only seems to have been silent.
-        data, connected = _read(descriptor, wait_s)
+        data, connected = _read(port.fileno(), wait_s)
         now_s = time.monotonic()
         messages = self._decode(data, now_s) if data else []
         if not connected:
             self._drop_port()
             self._problem, self._due_s = f"{self._path} has been unplugged", now_s + RETRY_S
             return messages
-        if self._handshake and (requests := self._handshake.requests(now_s)):
-            self._send(descriptor, requests)
+        requests = self._talk.requests(now_s)
+        if isinstance(self._talk, Search) and not port.set_format(self._talk.format):
+            self._talk.move_on(now_s)  # Not every adapter takes every format.
+        elif requests:
+            self._send(port.fileno(), requests)
         if now_s >= self._due_s:
             self._diagnose(now_s)
         return messages
@@ -116,10 +122,14 @@ class Link:
         if self._capture:
             self._capture.add("<", data)
         self._evidence, self._heard_s = (self._evidence + data)[-_EVIDENCE_BYTES:], now_s
-        messages = self._decoder.feed(data)
+        before = self._talk.candidate
+        messages = self._talk.feed(data, now_s)
+        if (found := self._talk.candidate) and found != before:
+            self._monitor = None
+            log.info("Found %s at %d baud", PROTOCOLS[found.protocol].title, found.format.baud)
+            if self._capture:
+                self._capture.head(found.protocol, found.format.baud)
         for message in messages:
-            if self._handshake:
-                self._handshake.hear(message, now_s)
             if isinstance(message, Second):
                 self._problem, self._due_s, self._evidence = None, now_s + SILENCE_S, b""
             elif isinstance(message, Identity):
@@ -149,12 +159,18 @@ class Link:
             self._drop_port()
             return
         if now_s - self._heard_s >= SILENCE_S:
-            self._decoder.interrupt()
+            self._talk.interrupt()
         if now_s - self._heard_s >= _EVIDENCE_LASTS_S:
             self._evidence = b""
         other = rival(self._path)
         self._problem = f"{self._path} is also in use by {other}" if other else diagnose(self._settings, self._evidence)
         self._due_s = now_s + DIAGNOSE_EVERY_S
+
+
+def _talk_for(settings: LinkSettings) -> Conversation | Search:
+    if settings.protocol == AUTO:
+        return Search(settings)
+    return Conversation(candidates(settings)[0], settings.listen_only)
 
 
 def _read(descriptor: int, wait_s: float) -> tuple[bytes, bool]:

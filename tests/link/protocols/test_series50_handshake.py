@@ -6,8 +6,8 @@ import pytest
 
 from ctg_edge.domain.trace import Second
 from ctg_edge.link.framing import Deframer
-from ctg_edge.link.handshake import Handshake
 from ctg_edge.link.messages import Fault, Identity
+from ctg_edge.link.protocols.series50 import Handshake
 
 TICKS_A_SECOND = 50
 REPLY_TICKS = 30

@@ -5,8 +5,8 @@ import random
 import pytest
 
 from ctg_edge.domain.trace import Channel, Second
-from ctg_edge.link.coro115 import Decoder, encode
 from ctg_edge.link.messages import Identity, Marker, Note
+from ctg_edge.link.protocols.coro115 import Decoder, encode
 from tests.link.bench import ramp, samples
 
 FHR1, TOCO, FHR2 = b"`", b"a", b"e"

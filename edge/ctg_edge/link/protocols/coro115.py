@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from ctg_edge.domain.trace import SAMPLE_HZ, Channel, Samples, Second
 from ctg_edge.link.messages import Identity, Marker, Message, Note, printable
+from ctg_edge.link.protocols.protocol import LineFormat, SerialProtocol
 
 
 class Type(IntEnum):
@@ -164,3 +165,27 @@ def encode(message: Message) -> bytes:
         case Marker():
             return _message(Type.MARK)
     return _message(Type.NOTE, message.describe().encode("ascii", "ignore"))
+
+
+def _whole_bpm(channel: Channel) -> Channel:
+    a, b, c, d = (float(bpm if bpm >= LOWEST_BPM else 0) for bpm in map(round, channel.bpm))
+    return Channel((a, b, c, d))
+
+
+def carried(second: Second) -> Second:
+    a, b, c, d = (min(toco, TOCO_PEN_LIFTED - 1.0) for toco in second.toco)
+    return Second(_whole_bpm(second.fhr1), _whole_bpm(second.fhr2), toco=(a, b, c, d), movement=second.movement)
+
+
+PROTOCOL = SerialProtocol(
+    title="Corometrics 115",
+    # The manuals recommend 9600 baud, and do not give the word length or the parity.
+    formats=(
+        *(LineFormat(baud) for baud in (9600, 4800, 19200, 38400, 2400)),
+        LineFormat(9600, 7, "even"),
+        LineFormat(9600, 7, "odd"),
+    ),
+    decoder=Decoder,
+    encode=encode,
+    carried=carried,
+)

@@ -8,7 +8,7 @@ import pytest
 from ctg_edge.domain.trace import Channel, Second, Source, TocoSource
 from ctg_edge.link.framing import frame
 from ctg_edge.link.messages import BloodPressure, Fault, Identity, Marker, Note, Saturation, Temperature
-from ctg_edge.link.series50 import Decoder, encode
+from ctg_edge.link.protocols.series50 import Decoder, encode
 
 C_FRAME = bytes.fromhex(
     "1002 43 8001 4230 4A31 221010 0000 4208 4208 4208 4208 4140 4140 4140 4140 1010 03 1010 02 2260 08 00 1003 ADCE"
