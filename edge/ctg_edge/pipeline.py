@@ -10,6 +10,7 @@ from ctg_edge.alarms.raw import ChannelWatch
 from ctg_edge.alarms.table import RULES
 from ctg_edge.domain.alarm import Condition
 from ctg_edge.domain.findings import Assessment, Event, Minute
+from ctg_edge.domain.mislabelled import with_mother_in_her_channel
 from ctg_edge.domain.settings import Settings
 from ctg_edge.domain.state import Entry, Limits
 from ctg_edge.domain.trace import Second
@@ -47,23 +48,30 @@ class Pipeline:
         self.assessment = Assessment(twins=settings.analysis.fetuses == "twins")
         self.channels = ChannelWatch(Limits(settings.alarms.low_bpm, settings.alarms.high_bpm), delays_s)
         self.alarms = Lifecycle(delays_s, settings.alarms.audio_pause_s, start_s, translate)
-        self.monitoring_pause = MonitoringPause()
+        self.monitoring_pause = MonitoringPause(delays_s["signal_lost"])
+        self.conditions: list[Condition] = []
+        """What the latest second showed."""
 
     def step(self, second: Second, faults: Sequence[Condition] = ()) -> list[Entry]:
         """Assess, detect, decide. `faults` are the box's own. Returns what is new for the record."""
-        conditions = self.detect(second)
-        conditions += faults
+        conditions = [*self.detect(second), *faults]
         return [*self.assessment.final, *self.alarms.step(self.t_s, conditions, self.engine is None)]
 
     def detect(self, second: Second) -> list[Condition]:
         """Advance trace time and every timer. By itself this takes up a case's past without alarming for it."""
         self.t_s += 1
+        second = with_mother_in_her_channel(second)
         conditions: list[Condition] = []
         if self.engine:
             self.assessment = self.engine.step(second)
             find_patterns(self.assessment, conditions)
-        self.channels.step(second, self.assessment, conditions)
-        return self.monitoring_pause.step(any(second.fhr1.bpm + second.fhr2.bpm), conditions)
+        self.channels.step(second, self.assessment, conditions, self.alarms.shown)
+        self.conditions = self.monitoring_pause.step(any(second.fhr1.bpm + second.fhr2.bpm), conditions)
+        return self.conditions
+
+    @property
+    def monitoring_pause_s(self) -> int:
+        return self.monitoring_pause.left_s
 
     def pause_monitoring(self, duration_s: int) -> None:
         """She is off the monitor. That also says that there is a patient, who is expected back."""

@@ -98,12 +98,6 @@ def test_one_cause_gives_one_alarm():
     assert shown(alarms) == [("bradycardia", "high")]
 
 
-def test_a_dead_link_is_not_also_a_lost_signal():
-    alarms = lifecycle()
-    hold(alarms, 5, Condition("signal_lost", 1, 900), Condition("link_lost", None, 900, urgent=True))
-    assert shown(alarms) == [("link_lost", "medium")]
-
-
 def test_a_covered_alarm_sounds_once_its_cover_has_gone():
     alarms = lifecycle()
     risk = Condition("sustained_risk", 1)

@@ -11,7 +11,7 @@ BANNER_CHARACTERS = 48
 
 def test_the_code_names_every_alarm_and_no_other():
     sources = (path.read_text() for path in Path(ctg_edge.__file__).parent.rglob("*.py"))
-    named = {name for source in sources for name in re.findall(r'Condition\(\s*"(\w+)"', source)}
+    named = {name for source in sources for name in re.findall(r'[Cc]ondition\(\s*"(\w+)"', source)}
     assert named | {"low_rate", "high_rate"} == set(RULES)
 
 

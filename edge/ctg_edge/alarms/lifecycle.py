@@ -24,6 +24,7 @@ from ctg_edge.words.alarms import word_alarm
 
 SAME_EPISODE_S = 120
 """A graver rule that falls due this soon after an alarm began is part of it. A later one gets its own entry."""
+_NOTHING_RIPE = len(PLACE)
 
 
 class _Joined(NamedTuple):
@@ -94,8 +95,10 @@ class Lifecycle:
                 self._raise(cause, trouble, trouble.due)
             if cause in self._open and self._open[cause].there_s == t_s:
                 self._keep(self._open[cause], trouble)
-        for entry in self._open.values():
+        for cause, entry in self._open.items():
             self._list_joined(entry, troubles)
+            if entry.joined or (entry.there_s == t_s and cause in troubles and troubles[cause].present):
+                self._remind(entry)
         return self._publish()
 
     def acknowledge(self, seen: Collection[SeenAlarm] | None = None) -> list[Alarm]:
@@ -173,14 +176,15 @@ class Lifecycle:
         self._announce(self._open[cause])
 
     def _keep(self, entry: _Open, trouble: Trouble) -> None:
-        words, place = word_alarm(trouble.gravest, self._translate), PLACE[trouble.gravest.id]
-        entry.alarm = replace(entry.alarm, text=words.text, check=words.check)
         if trouble.due and trouble.due.place < entry.place:
             entry.place = trouble.due.place
             self._announce(entry)
-        elif not trouble.gravest.fading or trouble.due:
-            self._remind(entry)
+        place = PLACE[trouble.gravest.id] if trouble.ripe else _NOTHING_RIPE
         entry.place = max(entry.place, place)
+        if trouble.gravest.fading and entry.alarm.text:
+            return
+        words = word_alarm(trouble.gravest, self._translate)
+        entry.alarm = replace(entry.alarm, text=words.text, check=words.check)
         if entry.place == place <= entry.worst[0]:
             entry.worst = (place, words)
 

@@ -2,24 +2,26 @@
 
 from ctg_edge.domain.alarm import Condition
 
-HELD_BACK = ("link_lost", "transducer_off", "signal_lost")
 AWAY_S = 10
 """The fetal rate must have been gone for this long before it can be said to return."""
 BACK_S = 10
 """It has returned once it has been seen for this long without a break."""
 
+_OFF_THE_MONITOR = ("link_lost", "transducer_off")
+
 
 class MonitoringPause:
     """It ends when she is back. If it runs out first, the missing signal is a medium alarm until a rate is found."""
 
-    def __init__(self) -> None:
+    def __init__(self, lost_delay_s: int) -> None:
         self.left_s = 0
-        self._overdue = False
+        self._lost_delay_s = lost_delay_s
         self._away_s = self._back_s = 0
-        self._went_away = False
+        self._went_away = self._overdue = False
 
     def begin(self, duration_s: int) -> None:
-        self.left_s, self._overdue, self._went_away = duration_s, False, False
+        self.left_s = duration_s
+        self._went_away = self._overdue = False
 
     def end(self) -> None:
         self.left_s = 0
@@ -34,11 +36,13 @@ class MonitoringPause:
             self.left_s -= 1
             self._overdue = self._went_away and not self.left_s
         if self.left_s:
-            return [condition for condition in conditions if condition.id not in HELD_BACK]
-        if self._overdue:
-            return [_overdue(condition) if condition.id in HELD_BACK else condition for condition in conditions]
+            return [condition for condition in conditions if not _is_expected(condition)]
+        if self._overdue and not any(condition.id in _OFF_THE_MONITOR for condition in conditions):
+            lost = Condition("signal_lost", 1, self._lost_delay_s, urgent=True, fading=rate_seen, wording="pause_over")
+            return [lost, *conditions]
         return conditions
 
 
-def _overdue(condition: Condition) -> Condition:
-    return condition._replace(urgent=True, wording="pause_over" if condition.id == "signal_lost" else "")
+def _is_expected(condition: Condition) -> bool:
+    """Not the loss of a rate that was far down: that may be why it is lost."""
+    return condition.id in (*_OFF_THE_MONITOR, "signal_lost") and condition.wording != "lost_in_fall"

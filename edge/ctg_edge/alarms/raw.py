@@ -4,74 +4,27 @@ Nothing here waits for the engine, and no sample is left out because the engine 
 only chooses which alarm sounds. Both channels are always watched, so that a twin is never hidden.
 """
 
-from ctg_edge.alarms.timers import LimitTimer, MostlyTimer
-from ctg_edge.domain.alarm import Condition
-from ctg_edge.domain.findings import Assessment
-from ctg_edge.domain.state import Limits
-from ctg_edge.domain.thresholds import BRADYCARDIA_BPM
-from ctg_edge.domain.trace import Channel, Second, Source, mean_rate
+from collections.abc import Sequence
 
-TACHYCARDIA_RECOVERY_S = 120
-"""Longer than most decelerations, which would otherwise hide a tachycardia."""
-SAME_HEART_BPM = 5
-SAME_TWIN_BPM = 2
-MATERNAL_S = 15
+from ctg_edge.alarms.attention import highest
+from ctg_edge.alarms.hearts import Hearts, hear
+from ctg_edge.alarms.rate_watch import RateWatch
+from ctg_edge.alarms.signal_watch import SignalWatch
+from ctg_edge.alarms.table import RULES
+from ctg_edge.alarms.timers import LimitTimer
+from ctg_edge.domain.alarm import Alarm, Condition, Priority
+from ctg_edge.domain.findings import Assessment, Findings
+from ctg_edge.domain.state import Limits
+from ctg_edge.domain.trace import Second
+
 APART_BPM = 15
 APART_S = 120
-STAND_IN_DOUBT_S = 60
-"""A normal rate on the other channel, while one that was low is blank, may be a twin's."""
-DOUBLING_DOUBT_S, DOUBLING_RATIOS = 25, (1.85, 2.15)
-"""A Doppler may count a slow heart twice, which looks like a sudden recovery."""
+"""Channels that were this far apart this recently may be twins, whatever the engine has found so far."""
+SHARED_FALL_S = 15
 PATIENT_S = 5
 SILENT_CAP_S = 10
-
-
-class _Lane:
-    """The timers of one fetal channel."""
-
-    __slots__ = (
-        "_doubled",
-        "_last_bpm",
-        "_own_low",
-        "blank_s",
-        "high",
-        "lost",
-        "low",
-        "maternal",
-        "unplugged_s",
-        "very_low",
-    )
-
-    def __init__(self) -> None:
-        self.very_low, self.low, self.high = LimitTimer(), LimitTimer(), LimitTimer(TACHYCARDIA_RECOVERY_S)
-        self.maternal = LimitTimer()
-        self.lost = MostlyTimer()
-        self.unplugged_s = self.blank_s = 0
-        self._own_low = False
-        self._last_bpm, self._doubled = 0.0, False
-
-    def step(self, bpm: float, limits: Limits, maternal: bool, lost: bool, unplugged: bool) -> None:
-        if bpm:
-            slow = bpm < BRADYCARDIA_BPM
-            if slow or self._last_bpm < BRADYCARDIA_BPM:
-                self._doubled = DOUBLING_RATIOS[0] * self._last_bpm < bpm < DOUBLING_RATIOS[1] * self._last_bpm
-            self._last_bpm = bpm
-            if not self.blank_s:
-                self._own_low = bpm < limits.low_bpm
-            doubt_s = STAND_IN_DOUBT_S if self.blank_s and self._own_low else DOUBLING_DOUBT_S if self._doubled else 0
-            self.very_low.step(slow, doubt_s)
-            self.low.step(bpm < limits.low_bpm, doubt_s)
-            self.high.step(bpm > limits.high_bpm)
-            self.maternal.step(maternal)
-        else:
-            for timer in (self.very_low, self.low, self.high, self.maternal):
-                timer.step(None)
-        self.lost.step(lost)
-        self.unplugged_s = self.unplugged_s + 1 if unplugged and lost else 0
-
-
-def _unplugged(channel: Channel) -> bool:
-    return channel.inoperative or channel.source is Source.NONE
+RECEIVED_PAYBACK = 2
+"""A good second pays off two lost ones, so a line that delivers only now and then still counts as lost."""
 
 
 class ChannelWatch:
@@ -82,10 +35,12 @@ class ChannelWatch:
         self.link_problem = ""
         """What the link says about its silence."""
         self._delays_s = delays_s
-        self._lanes = (_Lane(), _Lane())
+        self._rates = (RateWatch(), RateWatch())
+        self._signals = (SignalWatch(1, delays_s), SignalWatch(2, delays_s))
         self._same_twin = LimitTimer()
         self._silent_s = 0
         self._heart_s = 0
+        self._fetus_awaited = False
         self._agreed_s = APART_S
 
     @property
@@ -97,87 +52,98 @@ class ChannelWatch:
         """There is a patient, whatever the channels have shown."""
         self._heart_s = PATIENT_S
 
+    def await_fetus(self) -> None:
+        """Only a fetal rate is to end standby: after a birth, the mother often stays on the monitor."""
+        self._fetus_awaited = True
+
     def forget_silence(self) -> None:
         """The seconds missed so far were the box's own outage, and say nothing about the line."""
         self._silent_s = 0
 
-    def step(self, second: Second, assessment: Assessment, found: list[Condition]) -> None:
-        one, two, mother = mean_rate(second.fhr1.bpm), mean_rate(second.fhr2.bpm), mean_rate(second.mhr.bpm)
-        self.quiet_s = 0 if one or two or mother else self.quiet_s + 1
-        if self._heart_s < PATIENT_S:
-            if any(event.kind == "contraction" for event in assessment.final):
-                self.admit()
-            self._heart_s += not self.quiet_s
+    def step(self, second: Second, assessment: Assessment, found: list[Condition], shown: Sequence[Alarm]) -> None:
+        """Add this second's conditions to those that the engine has `found`. `shown` are the alarms so far."""
+        hearts = hear(second, assessment)
+        self._look_for_patient(hearts, assessment)
+        found += self._watch_link(second)
+        found += self._watch_rates(hearts, assessment.twins)
+        found[:] = [self._with_doubt(c, assessment.twins) if RULES[c.id].cause == "fall" else c for c in found]
+        found += self._watch_signals(second, hearts, assessment, shown)
+        found += self._watch_twins(hearts, assessment.twins)
 
-        # A good second pays off two lost ones, so a line that delivers only now and then still counts as lost.
-        silent_s = self._silent_s = max(0, min(self._silent_s, SILENT_CAP_S) + (-2 if second.received else 1))
-        if silent_s:
-            found.append(Condition("link_lost", None, silent_s, urgent=not self.standby, detail=self.link_problem))
+    def _look_for_patient(self, hearts: Hearts, assessment: Assessment) -> None:
+        fetal = hearts.one.bpm > 0 or hearts.two.bpm > 0
+        self.quiet_s = 0 if fetal or hearts.mother_bpm else self.quiet_s + 1
+        if not self.standby:
+            return
+        self._heart_s += fetal if self._fetus_awaited else not self.quiet_s
+        if not self._fetus_awaited and any(event.kind == "contraction" for event in assessment.final):
+            self.admit()
 
-        # The monitor's flag does not say which two channels coincide. Between twins, their own rates tell.
-        twins = assessment.twins
-        alike = abs(one - two) <= (SAME_HEART_BPM if second.coincidence else SAME_TWIN_BPM)
-        self._same_twin.step(twins and alike if one and two else None if twins else False)
-        flagged = second.coincidence and not (one and two and alike)
-        false_one, false_two = assessment.false_signal
-        if mother:
-            false_one = false_one or abs(one - mother) <= SAME_HEART_BPM
-            false_two = false_two or abs(two - mother) <= SAME_HEART_BPM
-        false_one, false_two = false_one or flagged, false_two or flagged
-        off_one, off_two = _unplugged(second.fhr1), _unplugged(second.fhr2)
+    def _watch_link(self, second: Second) -> list[Condition]:
+        self._silent_s = max(0, min(self._silent_s, SILENT_CAP_S) + (-RECEIVED_PAYBACK if second.received else 1))
+        if not self._silent_s:
+            return []
+        return [Condition("link_lost", None, self._silent_s, urgent=not self.standby, detail=self.link_problem)]
 
-        first, other = self._lanes
-        lost_one, lost_two = not one, not two
-        apart = one and two and abs(one - two) > APART_BPM
-        self._agreed_s = 0 if apart else self._agreed_s + 1
-        if apart:
-            first.very_low.disbelieve(first.blank_s)
-            other.very_low.disbelieve(other.blank_s)
-        first.blank_s = first.blank_s + 1 if lost_one else 0
-        other.blank_s = other.blank_s + 1 if lost_two else 0
-        if not twins:
-            lost_one = lost_two = lost_one and lost_two
-            off_one = off_two = (off_one and off_two) or second.fhr1.inoperative or second.fhr2.inoperative
-            # One fetus may move between the channels, so each stands in for the other. Not if they have lately
-            # disagreed: they may be twins after all, and one's dropout would pass for its recovery.
-            if self._agreed_s >= APART_S:
-                if not one:
-                    one, false_one = two, false_two
-                elif not two:
-                    two, false_two = one, false_one
-        first.step(one, self.limits, false_one, lost_one, off_one)
-        other.step(two, self.limits, false_two, lost_two, off_two)
+    def _watch_rates(self, hearts: Hearts, twins: bool) -> list[Condition]:
+        one, two = hearts.one, hearts.two
+        first, other = self._rates
+        self._agreed_s += 1
+        if one.bpm and two.bpm and abs(one.bpm - two.bpm) > APART_BPM:
+            self._agreed_s = 0
+            for rate in self._rates:
+                rate.very_low.disbelieve(rate.blank_s)
+        # One fetus may move between the channels, so each stands in for the other. Not if they have lately
+        # disagreed: they may be twins after all, and one's dropout would pass for its recovery.
+        one_fetus = not twins and self._agreed_s >= APART_S
+        first.step(one, two if one_fetus else None, self.limits, hearts.mother_bpm > 0)
+        other.step(two, one if one_fetus else None, self.limits, hearts.mother_bpm > 0)
+        return first.conditions(1, self._delays_s) + other.conditions(self._other_fetus(twins), self._delays_s)
 
-        # A bradycardia on the second channel alone is not the first channel's fetus, twins known or not.
-        alone = other.very_low.lasted_s and self._agreed_s < APART_S and first.low.lasted_s < MATERNAL_S
-        self._report_rates(first, 1, found)
-        self._report_rates(other, 2 if twins or alone else 1, found)
-        if not self.standby and not silent_s:
-            _report_loss(first, 1, found)
-            if twins:
-                _report_loss(other, 2, found)
-        if self._same_twin.lasted_s:
-            found.append(Condition("twin_coincidence", None, self._same_twin.lasted_s))
+    def _other_fetus(self, twins: bool) -> int:
+        """A bradycardia on the second channel alone is not the first channel's fetus, twins known or not."""
+        first, other = self._rates
+        alone = other.very_low.seen_s and self._agreed_s < APART_S and first.low.lasted_s < SHARED_FALL_S
+        return 2 if twins or alone else 1
 
-    def _report_rates(self, lane: _Lane, fetus: int, found: list[Condition]) -> None:
-        maternal = lane.maternal.lasted_s >= MATERNAL_S
-        if lane.very_low.lasted_s:
-            found.append(Condition("bradycardia", fetus, lane.very_low.lasted_s, may_be_maternal=maternal))
-        stands_in = False
-        for name, timer in (("low_rate", lane.low), ("high_rate", lane.high)):
-            if timer.lasted_s < self._delays_s[name]:
-                continue
-            # It stands in only when it is due itself, so that one of the two always sounds.
-            if lane.maternal.lasted_s >= self._delays_s["maternal_coincidence"]:
-                stands_in = True
-            else:
-                found.append(Condition(name, fetus, timer.lasted_s, may_be_maternal=maternal and timer is lane.low))
-        if maternal:
-            found.append(Condition("maternal_coincidence", fetus, lane.maternal.lasted_s, urgent=stands_in))
+    def _with_doubt(self, fall: Condition, twins: bool) -> Condition:
+        """A fall may be maternal, whoever found it, unless a channel that is not in doubt shows it.
+
+        If it was not seen to fall either, the engine does not make it high: `SignalWatch` does, if it stays low.
+        """
+        fetuses = (1, self._other_fetus(twins))
+        rates = [rate for rate, fetus in zip(self._rates, fetuses, strict=True) if fetus == fall.fetus]
+        showing = [rate for rate in rates if rate.low.seen_s] or rates
+        if not showing or not all(rate.doubt.looks_maternal for rate in showing):
+            return fall
+        return fall._replace(may_be_maternal=True, urgent=fall.urgent and any(rate.fell_far for rate in showing))
+
+    def _watch_signals(
+        self, second: Second, hearts: Hearts, assessment: Assessment, shown: Sequence[Alarm]
+    ) -> list[Condition]:
+        fetuses: list[tuple[Sequence[RateWatch], bool]]
+        if assessment.twins:
+            fetuses = [(self._rates[:1], hearts.one.unplugged), (self._rates[1:], hearts.two.unplugged)]
+        else:
+            both_off = hearts.one.unplugged and hearts.two.unplugged
+            fetuses = [(self._rates, both_off or second.fhr1.inoperative or second.fhr2.inoperative)]
+        link_silent = not second.received or self._silent_s >= self._delays_s["link_lost"]
+        found = []
+        for index, (rates, unplugged) in enumerate(fetuses):
+            findings = assessment.fetuses[index] if index < len(assessment.fetuses) else Findings(index + 1)
+            self._signals[index].step(rates, unplugged, findings, _alarming(shown, index + 1))
+            found += self._signals[index].conditions(link_silent)
+        return [] if self.standby else found
+
+    def _watch_twins(self, hearts: Hearts, twins: bool) -> list[Condition]:
+        both_seen = hearts.one.bpm and hearts.two.bpm
+        timer = self._same_twin
+        timer.step(twins and (hearts.alike if both_seen else None))
+        if not timer.seen_s:
+            return []
+        return [Condition("twin_coincidence", None, timer.lasted_s, age_s=timer.age_s, fading=timer.fading)]
 
 
-def _report_loss(lane: _Lane, fetus: int, found: list[Condition]) -> None:
-    if lane.unplugged_s:
-        found.append(Condition("transducer_off", fetus, lane.unplugged_s))
-    if lane.lost.lasted_s:
-        found.append(Condition("signal_lost", fetus, lane.lost.lasted_s, fading=not lane.blank_s))
+def _alarming(shown: Sequence[Alarm], fetus: int) -> Priority:
+    present = (alarm for alarm in shown if alarm.end_s is None and alarm.fetus == fetus)
+    return highest(alarm for alarm in present if alarm.kind == "physiological") or Priority.LOW

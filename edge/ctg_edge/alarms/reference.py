@@ -2,7 +2,7 @@
 
 from ctg_edge.alarms.table import RULES
 from ctg_edge.alarms.table.rule import Rule
-from ctg_edge.words.alarms import ALARM_WORDS, MAY_BE_MATERNAL
+from ctg_edge.words.alarms import ALARM_WORDS, MAY_BE_MATERNAL, SPECIAL_WORDS
 
 _OPENING = """\
 # Alarms
@@ -17,7 +17,8 @@ and the measured alarm rates.
   [settings](../device/ctg-edge.toml) may set it within it.
 - **Hysteresis**: how long the condition stays away before the alarm ends.
 - **Reminds**: an acknowledged alarm sounds again after this long, if its condition is still there.
-- **Gives way to**: alarms that already say the same, and replace this one when their priority is as high.
+- **One alarm with**: rules for the same trouble. They share one alarm, whose words are those of the gravest.
+- **May join**: alarms that take this one in and list it, if they are sounding already and their priority is as high.
 """
 
 
@@ -27,7 +28,7 @@ def reference_page() -> str:
         rules = [rule for rule in RULES.values() if rule.kind == kind]
         lines += [f"## {kind.capitalize()}", ""]
         lines += _table(
-            ("Id", "Condition", "Priority", "Delay", "Hysteresis", "Latches", "Reminds", "Gives way to"),
+            ("Id", "Condition", "Priority", "Delay", "Hysteresis", "Reminds", "One alarm with", "May join"),
             [
                 (
                     f"`{r.id}`",
@@ -35,16 +36,17 @@ def reference_page() -> str:
                     _priority(r),
                     _delay(r),
                     _time(r.hysteresis_s),
-                    _latches(r),
                     _time(r.reminder_s(r.rises_to or r.priority) or 0),
-                    _rivals(r),
+                    _rules_of((r.cause,), r),
+                    _rules_of(r.yields_to, r),
                 )
                 for r in rules
             ],
         )
         lines += _table(("Id", "Text", "What to check"), [(f"`{r.id}`", *ALARM_WORDS[r.id]) for r in rules])
-    lines.append(f'While a low rate looks like the mother\'s, its alarm reads "{MAY_BE_MATERNAL.text}".')
-    return "\n".join(lines)
+    lines += ["## Other words", "", "An alarm says one of these when its own words would not be the whole truth.", ""]
+    lines += _table(("Text", "What to check"), [MAY_BE_MATERNAL, *SPECIAL_WORDS.values()])
+    return "\n".join(lines[:-1])
 
 
 def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> list[str]:
@@ -70,13 +72,8 @@ def _delay(rule: Rule) -> str:
     return f"{_time(rule.delay_s)} ({bounds[0]}–{bounds[1]} s)" if bounds else _time(rule.delay_s)
 
 
-def _latches(rule: Rule) -> str:
-    return "at high" if rule.latching else "no"
-
-
-def _rivals(rule: Rule) -> str:
-    causes = (rule.cause, *rule.yields_to)
-    return ", ".join(f"`{other.id}`" for other in RULES.values() if other is not rule and other.cause in causes)
+def _rules_of(causes: tuple[str, ...], but: Rule) -> str:
+    return ", ".join(f"`{rule.id}`" for rule in RULES.values() if rule is not but and rule.cause in causes)
 
 
 if __name__ == "__main__":

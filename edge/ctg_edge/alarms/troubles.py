@@ -34,6 +34,10 @@ class Trouble(NamedTuple):
     age_s: int
     """How long ago the oldest began."""
 
+    @property
+    def present(self) -> bool:
+        return self.due is not None or not self.gravest.fading
+
 
 def cause_of(rule_id: str, fetus: int | None) -> Cause:
     return RULES[rule_id].cause, fetus

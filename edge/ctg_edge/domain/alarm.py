@@ -97,5 +97,7 @@ class Condition(NamedTuple):
     """How long ago the trouble began, if that is longer than `lasted_s`."""
     fading: bool = False
     """It seems to be ending. It keeps an alarm going, but neither raises one nor makes one sound again."""
+    at_least: Priority = Priority.LOW
+    """A priority that what went before calls for, whatever the rule's own."""
     wording: str = ""
     """A key of `words.alarms.SPECIAL_WORDS`, to say in place of the rule's own words."""

@@ -61,8 +61,8 @@ _TECHNICAL_WORDS = {
         N_("Monitoring goes on. Keep the monitor's paper running, and tell the installer."),
     ),
     "settings_reset": Wording(
-        N_("Settings reset to defaults"),
-        N_("Check the alarm limits, and tell the installer."),
+        N_("A setting is wrong"),
+        N_("The box is running without it. Check the alarm limits, and tell the installer."),
     ),
     "annunciator_failed": Wording(
         N_("Alarm sound or lamp failed"),
@@ -78,11 +78,19 @@ ALARM_WORDS = _RATE_WORDS | PATTERN_WORDS | _TECHNICAL_WORDS
 
 MAY_BE_MATERNAL = Wording(
     N_("Low rate, may be maternal: confirm fetal heart"),
-    N_("Confirm the fetal heart now, by ultrasound or scalp electrode, and take the mother's pulse."),
+    N_("Attend now. Confirm the fetal heart, by ultrasound or scalp electrode, and take the mother's pulse."),
 )
 """It replaces a low-rate alarm's own words while the rate looks like the mother's."""
 
 SPECIAL_WORDS = {
+    "lost_in_fall": Wording(
+        N_("Rate fell, then signal lost: find fetal heart"),
+        N_("Attend now. The rate was low when it was last seen, and has not been seen to recover."),
+    ),
+    "unsteady": Wording(
+        N_("Fetal signal is not steady yet"),
+        N_("Move the transducer, and check that it is not on the mother's heart."),
+    ),
     "pause_over": Wording(
         N_("The pause is over, and there is no fetal rate"),
         N_("Put the mother back on the monitor and find the fetal heart, or pause again."),

@@ -44,14 +44,10 @@ class Rule:
         if not self.cause:
             object.__setattr__(self, "cause", self.id)
 
-    @property
-    def latching(self) -> bool:
-        """A high-priority alarm stays until it is acknowledged."""
-        return HIGH in (self.priority, self.rises_to)
-
     def priority_of(self, condition: Condition) -> Priority:
         risen = condition.urgent or (self.rise_s is not None and condition.lasted_s >= self.rise_s)
-        return self.rises_to if risen and self.rises_to else self.priority
+        own = self.rises_to if risen and self.rises_to else self.priority
+        return max(own, condition.at_least, key=lambda priority: priority.rank)
 
     def reminder_s(self, priority: Priority) -> int | None:
         """How long an acknowledgement silences this rule's alarm. None is for as long as the alarm lasts."""

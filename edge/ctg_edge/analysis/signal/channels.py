@@ -8,11 +8,12 @@ from ctg_edge.analysis.signal.false_stretches import FalseStretches
 from ctg_edge.analysis.signal.selection import Selection
 from ctg_edge.analysis.signal.twins import TwinEvidence
 from ctg_edge.domain.findings import Event, Reading
+from ctg_edge.domain.mislabelled import with_mother_in_her_channel
 from ctg_edge.domain.trace import NO_SIGNAL, Samples, Second, mean_rate
 
 
 class Channels:
-    """Which channel is which fetus, and which samples are the mother's. It reads the rates and toco, and no flags."""
+    """Which channel is which fetus, and which samples are the mother's, from the rates and toco."""
 
     def __init__(self, fetuses: Literal["auto", "single", "twins"], models: Models, start_s: int = 0) -> None:
         self.t_s = start_s
@@ -35,6 +36,7 @@ class Channels:
     def step(self, second: Second) -> tuple[Event, ...]:
         """Take one second, and return the false_signal events that are now final."""
         self.t_s = t_s = self.t_s + 1
+        second = with_mother_in_her_channel(second)
         one, two = self._detectors
         maternal_bpm, toco = mean_rate(second.mhr.bpm), float(second.toco[0])
         one.step(t_s, second.fhr1.bpm, maternal_bpm, toco)
