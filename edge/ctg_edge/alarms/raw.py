@@ -52,9 +52,9 @@ class ChannelWatch:
         """There is a patient, whatever the channels have shown."""
         self._heart_s = PATIENT_S
 
-    def await_fetus(self) -> None:
+    def await_fetus(self, only: bool = True) -> None:
         """Only a fetal rate is to end standby: after a birth, the mother often stays on the monitor."""
-        self._fetus_awaited = True
+        self._fetus_awaited = only
 
     def forget_silence(self) -> None:
         """The seconds missed so far were the box's own outage, and say nothing about the line."""

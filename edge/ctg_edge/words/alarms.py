@@ -34,11 +34,11 @@ _TECHNICAL_WORDS = {
     ),
     "transducer_off": Wording(
         N_("Fetal transducer off"),
-        N_("Plug in or replace the transducer. If monitoring is over, press New patient."),
+        N_("Plug in or replace the transducer. If she is off the monitor, touch Patient to pause or end."),
     ),
     "signal_lost": Wording(
         N_("Fetal signal lost"),
-        N_("Find the fetal heart and move the transducer. If monitoring is over, press New patient."),
+        N_("Find the fetal heart and move the transducer. If she is off the monitor, touch Patient to pause or end."),
     ),
     "maternal_coincidence": Wording(
         N_("May be the mother's heart: confirm fetal heart"),
