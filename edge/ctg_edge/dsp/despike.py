@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ctg_edge.dsp.jit import Flags, Floats, kernel
+from ctg_edge.dsp.jit import Flags, Floats, Record, Records, kernel
 
 LOWEST, HIGHEST = 30.0, 240.0
 JUMP = 30.0
@@ -13,63 +13,100 @@ BRIDGE = 60
 """Gaps of fewer samples than this are bridged. It is also as far back as anything is revised."""
 BRIDGED, MEASURED = 1, 2
 
-# The kernel's memory. Places are sample counts since the first call.
-_COUNT, _KEPT, _KEPT_AT, _DOUBTED, _DOUBTED_AT, _DOUBTS, _DOUBTS_FROM, _LEFT, _LEFT_AT = range(9)
-MEMORY = 9 + BRIDGE
+# A place is a sample's number, counted from the first call. A rate of 0 means that there is none.
+MEMORY = np.dtype(
+    [
+        ("next_place", np.int64),
+        # The latest sample that was accepted.
+        ("kept_bpm", np.float64),
+        ("kept_place", np.int64),
+        # The run of samples in doubt: they agree with each other, but not with the one that was accepted.
+        ("doubt_count", np.int64),
+        ("doubt_first_place", np.int64),
+        ("doubt_latest_bpm", np.float64),
+        ("doubt_latest_place", np.int64),
+        # The last sample accepted before the latest jump that was believed, in case the rate jumps back to it.
+        ("before_jump_bpm", np.float64),
+        ("before_jump_place", np.int64),
+        # The last BRIDGE samples as they came, each at its place modulo BRIDGE.
+        ("recent_bpm", np.float64, (BRIDGE,)),
+    ],
+    align=True,
+)
 
 
-def new_memory() -> Floats:
-    return np.zeros(MEMORY)
+def new_memory() -> Records:
+    return np.zeros(1, MEMORY)
 
 
 @kernel
-def _keep(clean: Floats, state: Flags, origin: int, memory: Floats, place: int, value: float) -> None:
+def _keep(clean: Floats, flags: Flags, origin: int, state: Record, place: int, bpm: float) -> None:
     """Accept a sample, and draw a straight line back to the one accepted before it if that is near enough."""
-    before = int(memory[_KEPT_AT])
-    if memory[_KEPT] > 0 and place - before <= BRIDGE:
-        slope = (value - memory[_KEPT]) / (place - before)
+    before = state["kept_place"]
+    if state["kept_bpm"] > 0 and place - before <= BRIDGE:
+        slope = (bpm - state["kept_bpm"]) / (place - before)
         for between in range(before + 1, place):
-            clean[origin + between] = memory[_KEPT] + slope * (between - before)
-            state[origin + between] = BRIDGED
-    clean[origin + place] = value
-    state[origin + place] = MEASURED
-    memory[_KEPT], memory[_KEPT_AT] = value, place
+            clean[origin + between] = state["kept_bpm"] + slope * (between - before)
+            flags[origin + between] = BRIDGED
+    clean[origin + place] = bpm
+    flags[origin + place] = MEASURED
+    state["kept_bpm"], state["kept_place"] = bpm, place
 
 
 @kernel
-def despike(clean: Floats, state: Flags, end: int, memory: Floats, a: float, b: float, c: float, d: float) -> None:
+def _follows_kept(state: Record, place: int, bpm: float) -> bool:
+    missing = min(place - state["kept_place"] - 1 - state["doubt_count"], BRIDGE / 2)
+    return bool(state["kept_bpm"] == 0 or abs(bpm - state["kept_bpm"]) <= JUMP + missing)
+
+
+@kernel
+def _doubt(state: Record, place: int, bpm: float) -> None:
+    """Add a sample to the run in doubt. It starts a new run if it disagrees, or if the run is too old to revise."""
+    agrees = abs(bpm - state["doubt_latest_bpm"]) < JUMP + place - state["doubt_latest_place"]
+    if state["doubt_count"] == 0 or not agrees or place - state["doubt_first_place"] >= BRIDGE:
+        state["doubt_count"], state["doubt_first_place"] = 0, place
+    state["doubt_count"] += 1
+    state["doubt_latest_bpm"], state["doubt_latest_place"] = bpm, place
+
+
+@kernel
+def _believe_doubted(clean: Floats, flags: Flags, origin: int, state: Record) -> None:
+    """Accept the whole run in doubt. If it is a return from the jump before, bridge over all that lay between."""
+    soon = state["doubt_first_place"] - state["before_jump_place"] <= BRIDGE - CONFIRM
+    same_level = state["before_jump_bpm"] > 0 and abs(state["doubt_latest_bpm"] - state["before_jump_bpm"]) <= JUMP
+    if soon and same_level:
+        state["kept_bpm"], state["kept_place"] = state["before_jump_bpm"], state["before_jump_place"]
+        state["before_jump_bpm"] = 0.0
+    else:
+        state["before_jump_bpm"], state["before_jump_place"] = state["kept_bpm"], state["kept_place"]
+    for place in range(state["doubt_first_place"], state["doubt_latest_place"] + 1):
+        bpm = state["recent_bpm"][place % BRIDGE]
+        if bpm > 0:
+            _keep(clean, flags, origin, state, place, bpm)
+    state["doubt_count"] = 0
+
+
+@kernel
+def despike(clean: Floats, flags: Flags, end: int, memory: Records, a: float, b: float, c: float, d: float) -> None:
     """Write four new samples to `clean[end - 4 : end]`, revising the last BRIDGE samples where need be.
 
     A sample within JUMP of the last accepted one is accepted. Any other is held in doubt, and accepted with its
     fellows once CONFIRM of them agree. A level that was reached by a jump, and is left within BRIDGE samples by a
     jump back to where it came from, is struck out.
     """
-    origin = end - 4 - int(memory[_COUNT])
-    for value in (a, b, c, d):
-        place = int(memory[_COUNT])
-        memory[_COUNT] += 1
-        usable = LOWEST <= value <= HIGHEST
-        memory[9 + place % BRIDGE] = value if usable else 0.0
+    state = memory[0]
+    origin = end - 4 - state["next_place"]  # Where place 0 would be in `clean`.
+    for bpm in (a, b, c, d):
+        place = state["next_place"]
+        state["next_place"] += 1
+        usable = LOWEST <= bpm <= HIGHEST
+        state["recent_bpm"][place % BRIDGE] = bpm if usable else 0.0
         if not usable:
             continue
-        unseen = min(place - memory[_KEPT_AT] - 1 - memory[_DOUBTS], BRIDGE / 2)
-        if memory[_KEPT] == 0 or abs(value - memory[_KEPT]) <= JUMP + unseen:
-            _keep(clean, state, origin, memory, place, value)
-            memory[_DOUBTS] = 0
-            continue
-        agrees = abs(value - memory[_DOUBTED]) < JUMP + place - memory[_DOUBTED_AT]
-        if memory[_DOUBTS] == 0 or not agrees or place - memory[_DOUBTS_FROM] >= BRIDGE:
-            memory[_DOUBTS], memory[_DOUBTS_FROM] = 0, place
-        memory[_DOUBTS] += 1
-        memory[_DOUBTED], memory[_DOUBTED_AT] = value, place
-        if memory[_DOUBTS] < CONFIRM:
-            continue
-        first = int(memory[_DOUBTS_FROM])
-        if memory[_LEFT] > 0 and first - memory[_LEFT_AT] <= BRIDGE - CONFIRM and abs(value - memory[_LEFT]) <= JUMP:
-            memory[_KEPT], memory[_KEPT_AT], memory[_LEFT] = memory[_LEFT], memory[_LEFT_AT], 0
+        if _follows_kept(state, place, bpm):
+            _keep(clean, flags, origin, state, place, bpm)
+            state["doubt_count"] = 0
         else:
-            memory[_LEFT], memory[_LEFT_AT] = memory[_KEPT], memory[_KEPT_AT]
-        for doubted in range(first, place + 1):
-            if memory[9 + doubted % BRIDGE] > 0:
-                _keep(clean, state, origin, memory, doubted, memory[9 + doubted % BRIDGE])
-        memory[_DOUBTS] = 0
+            _doubt(state, place, bpm)
+            if state["doubt_count"] >= CONFIRM:
+                _believe_doubted(clean, flags, origin, state)

@@ -11,6 +11,9 @@ Floats = NDArray[np.float64]
 Floats32 = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.uint8]
+Records = NDArray[np.void]
+"""A kernel's memory from call to call: an array of one structured record."""
+Record = np.void
 
 F = TypeVar("F", bound=Callable[..., object])
 

@@ -6,9 +6,8 @@ A *track* is a run of the rate without a jump; a gap ends it only if the rate co
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ctg_edge.dsp.jit import Floats, Floats32, kernel
+from ctg_edge.dsp.jit import Floats, Floats32, Record, Records, kernel
 
 JUMP_BPM = 15.0
 STEP_CAP_BPM = 10.0
@@ -23,10 +22,25 @@ HISTOGRAM_KEEP = 1 - 1 / 1200
 UNCONFIRMED_WEIGHT = 0.2
 """What a second counts in the rate's own histogram when no reference tells it apart."""
 
+# What is noted each second, when it can be seen. Each is a feature four times: as its running mean over each span.
 MEASURES = (
-    "offset", "roughness", "held", "swing", "distance", "lagged_distance", "double_distance", "half_distance", "close",
-    "drift", "reference_swing", "with_pressure", "present", "reference_present", "jumps", "spread",
-)  # fmt: skip
+    "offset",  # The rate itself. Its feature is the rate now less that mean.
+    "roughness",  # The mean step from sample to sample.
+    "held",  # The share of samples that repeat the one before.
+    "swing",  # The step from the last second's rate.
+    "distance",  # From the reference.
+    "lagged_distance",  # Of the rate a few seconds ago from the reference now.
+    "double_distance",  # From twice the reference.
+    "half_distance",  # Of twice the rate from the reference.
+    "close",  # 1 within CLOSE_BPM of the reference.
+    "drift",  # How much the rate less the reference has changed in a few seconds.
+    "reference_swing",  # The reference's own step from the last second.
+    "with_pressure",  # Positive while the rate rises with a contraction, as a mother's does.
+    "present",  # The share of samples with a rate.
+    "reference_present",  # 1 with a reference.
+    "jumps",  # 1 for a step of over JUMP_BPM.
+    "spread",  # From the rate's own 20 s mean.
+)
 (
     OFFSET, ROUGHNESS, HELD, SWING, DISTANCE, LAGGED_DISTANCE, DOUBLE_DISTANCE, HALF_DISTANCE, CLOSE,
     DRIFT, REFERENCE_SWING, WITH_PRESSURE, PRESENT, REFERENCE_PRESENT, JUMPS, SPREAD,
@@ -47,44 +61,72 @@ MOMENTARY = (
     "last_track_distance", "own_density", "reference_density", "double_density", "own_mass", "own_offset",
     "track_own_offset", "own_distance", "reference_offset", "reference_distance", "share_below", "pressure",
 )  # fmt: skip
+"""The features that are no running mean. `_describe_moment` defines each."""
 FEATURES = (*(f"{measure}_{span}" for measure in MEASURES for span in SPANS), *MOMENTARY)
+_MOMENT = np.dtype([(name, np.float32) for name in MOMENTARY])
 
-_SCALARS = (
-    "sample", "rate", "gap", "reference", "reference_age", "track_age", "entry_jump", "entry_gap", "entry_rate",
-    "entry_distance", "last_track_age", "last_track_rate", "last_track_distance", "pressure", "slow_pressure",
-)  # fmt: skip
+# A rate of 0 means that there is none. Ages and gaps stop at AGE_CAP_S.
 MEMORY = np.dtype(
-    [(name, np.float64) for name in _SCALARS]
-    + [(name, np.float64, (_MEASURES, _SPANS)) for name in ("sums", "weights")]
-    + [(name, np.float64, (BINS,)) for name in ("own_histogram", "reference_histogram")]
-    + [(name, np.float64, (LAG_S,)) for name in ("rates", "differences")],
+    [
+        # The rate: its latest sample, the mean of its latest second, and how long it has been missing since.
+        ("sample_bpm", np.float64),
+        ("rate_bpm", np.float64),
+        ("gap_s", np.float64),
+        # The latest reference, and how long ago it was seen.
+        ("reference_bpm", np.float64),
+        ("reference_age_s", np.float64),
+        # The present track, and its entry: the jump that began it, the gap before that, and where it landed.
+        ("track_age_s", np.float64),
+        ("entry_jump_bpm", np.float64),
+        ("entry_gap_s", np.float64),
+        ("entry_rate_bpm", np.float64),
+        ("entry_distance_bpm", np.float64),
+        # The track before it: how long it lasted, its mean rate, and its mean distance from the reference.
+        ("last_track_age_s", np.float64),
+        ("last_track_rate_bpm", np.float64),
+        ("last_track_distance_bpm", np.float64),
+        # The toco's running mean over 4 s and over 120 s. The first exceeds the second in a contraction.
+        ("pressure", np.float64),
+        ("slow_pressure", np.float64),
+        # The running mean of a measure over a span is sums[measure, span] / weights[measure, span].
+        ("sums", np.float64, (_MEASURES, _SPANS)),
+        ("weights", np.float64, (_MEASURES, _SPANS)),
+        # Seconds spent in each bin of BIN_BPM, fading over 20 minutes: by the rate, and by the reference.
+        ("own_histogram", np.float64, (BINS,)),
+        ("reference_histogram", np.float64, (BINS,)),
+        # The last LAG_S seconds, newest first: the rate, and the rate less the reference (_NO_DIFFERENCE without both).
+        ("recent_rates_bpm", np.float64, (LAG_S,)),
+        ("recent_differences_bpm", np.float64, (LAG_S,)),
+    ],
     align=True,
 )
-Memory = NDArray[np.void]
+_NO_DIFFERENCE = math.inf
+_NEWEST, _OLDEST = 0, LAG_S - 1
 
 
-def new_memory() -> Memory:
+def new_memory() -> Records:
     memory = np.zeros(1, MEMORY)
-    memory["reference_age"] = AGE_CAP_S
+    memory["reference_age_s"] = AGE_CAP_S
     return memory
 
 
 @kernel
-def _note(memory: Memory, measure: int, value: float) -> None:
+def _note(state: Record, measure: int, value: float) -> None:
     for span in range(_SPANS):
-        memory[0]["sums"][measure, span] += value
-        memory[0]["weights"][measure, span] += 1.0
+        state["sums"][measure, span] += value
+        state["weights"][measure, span] += 1.0
 
 
 @kernel
-def _mean(memory: Memory, measure: int, span: int) -> float:
-    total, weight = memory[0]["sums"][measure, span], memory[0]["weights"][measure, span]
+def _mean(state: Record, measure: int, span: int) -> float:
+    total, weight = state["sums"][measure, span], state["weights"][measure, span]
     return float((total + _UNSEEN_WEIGHT * _UNSEEN[measure]) / (weight + _UNSEEN_WEIGHT))
 
 
 @kernel
-def _level(memory: Memory, span: int) -> float:
-    return float(memory[0]["sums"][OFFSET, span] / (memory[0]["weights"][OFFSET, span] + _FLUSH))
+def _level(state: Record, span: int) -> float:
+    """The running mean of the rate."""
+    return float(state["sums"][OFFSET, span] / (state["weights"][OFFSET, span] + _FLUSH))
 
 
 @kernel
@@ -106,8 +148,8 @@ def _density(histogram: Floats, rate: float, mass: float) -> float:
 
 
 @kernel
-def _forget(memory: Memory) -> None:
-    state = memory[0]
+def _forget(state: Record) -> None:
+    """Let a second pass: fade the running means and the histograms, and age the recent seconds."""
     for measure in range(_MEASURES):
         for span in range(_SPANS):
             state["sums"][measure, span] = state["sums"][measure, span] * _KEEP[span] + _FLUSH
@@ -115,92 +157,118 @@ def _forget(memory: Memory) -> None:
     for slot in range(BINS):
         state["own_histogram"][slot] = state["own_histogram"][slot] * HISTOGRAM_KEEP + _FLUSH
         state["reference_histogram"][slot] = state["reference_histogram"][slot] * HISTOGRAM_KEEP + _FLUSH
-    for age in range(LAG_S - 1, 0, -1):
-        state["rates"][age] = state["rates"][age - 1]
-        state["differences"][age] = state["differences"][age - 1]
+    for age in range(_OLDEST, _NEWEST, -1):
+        state["recent_rates_bpm"][age] = state["recent_rates_bpm"][age - 1]
+        state["recent_differences_bpm"][age] = state["recent_differences_bpm"][age - 1]
 
 
 @kernel
-def _follow_reference(memory: Memory, reference: float, pressure: float) -> None:
-    state = memory[0]
+def _follow_reference(state: Record, reference: float, pressure: float) -> None:
     state["pressure"] += (pressure - state["pressure"]) * (1 - _KEEP[SHORT])
     state["slow_pressure"] += (pressure - state["slow_pressure"]) * (1 - _KEEP[LONG])
-    _note(memory, REFERENCE_PRESENT, 1.0 if reference > 0.0 else 0.0)
+    _note(state, REFERENCE_PRESENT, 1.0 if reference > 0.0 else 0.0)
     if reference > 0.0:
-        if state["reference_age"] == 0.0:
-            _note(memory, REFERENCE_SWING, min(abs(reference - state["reference"]), STEP_CAP_BPM))
-        state["reference"], state["reference_age"] = reference, 0.0
+        if state["reference_age_s"] == 0.0:
+            _note(state, REFERENCE_SWING, min(abs(reference - state["reference_bpm"]), STEP_CAP_BPM))
+        state["reference_bpm"], state["reference_age_s"] = reference, 0.0
         state["reference_histogram"][_bin(reference)] += 1.0
     else:
-        state["reference_age"] = min(state["reference_age"] + 1.0, AGE_CAP_S)
+        state["reference_age_s"] = min(state["reference_age_s"] + 1.0, AGE_CAP_S)
 
 
 @kernel
-def _begin_track(memory: Memory, rate: float, jump: float) -> None:
-    state = memory[0]
-    state["last_track_age"] = state["track_age"]
-    state["last_track_rate"] = _level(memory, TRACK) if state["track_age"] > 0.0 else rate
-    state["last_track_distance"] = _mean(memory, DISTANCE, TRACK)
-    state["track_age"], state["entry_jump"], state["entry_gap"], state["entry_rate"] = 0.0, jump, state["gap"], rate
-    known = state["reference_age"] < AGE_CAP_S
-    state["entry_distance"] = _distance(rate, state["reference"]) if known else _UNSEEN[DISTANCE]
+def _begin_track(state: Record, rate: float, jump: float) -> None:
+    state["last_track_age_s"] = state["track_age_s"]
+    state["last_track_rate_bpm"] = _level(state, TRACK) if state["track_age_s"] > 0.0 else rate
+    state["last_track_distance_bpm"] = _mean(state, DISTANCE, TRACK)
+    state["track_age_s"] = 0.0
+    state["entry_jump_bpm"], state["entry_gap_s"], state["entry_rate_bpm"] = jump, state["gap_s"], rate
+    known = state["reference_age_s"] < AGE_CAP_S
+    state["entry_distance_bpm"] = _distance(rate, state["reference_bpm"]) if known else _UNSEEN[DISTANCE]
     for measure in range(_MEASURES):
         state["sums"][measure, TRACK] = state["weights"][measure, TRACK] = 0.0
 
 
 @kernel
-def _follow_rate(memory: Memory, samples: Floats, rate: float) -> float:
+def _follow_rate(state: Record, samples: Floats, rate: float) -> float:
     """Note the second's texture, and return its largest jump if that began a track, or else 0."""
-    state = memory[0]
-    first = state["sample"] == 0.0
+    first = state["sample_bpm"] == 0.0
     jump = steps = held = present = 0.0
     for sample in samples:
         if sample > 0.0:
-            step = sample - state["sample"] if state["sample"] > 0.0 else 0.0
+            step = sample - state["sample_bpm"] if state["sample_bpm"] > 0.0 else 0.0
             jump = step if abs(step) > abs(jump) else jump
             steps += min(abs(step), STEP_CAP_BPM)
             held += 1.0 if step == 0.0 else 0.0
             present += 1.0
-            state["sample"] = sample
+            state["sample_bpm"] = sample
     jumped = abs(jump) > JUMP_BPM
     if jumped or first:
-        _begin_track(memory, state["sample"], jump)
+        _begin_track(state, state["sample_bpm"], jump)
     else:
-        _note(memory, SWING, min(abs(rate - state["rate"]), STEP_CAP_BPM))
-    _note(memory, OFFSET, rate)
-    _note(memory, ROUGHNESS, steps / max(present, 1.0))
-    _note(memory, HELD, held / max(present, 1.0))
-    _note(memory, PRESENT, present / len(samples))
-    _note(memory, JUMPS, 1.0 if jumped else 0.0)
-    _note(memory, SPREAD, _distance(rate, _level(memory, MEDIUM)))
-    rise = math.tanh((rate - _level(memory, TRACK)) / STEP_CAP_BPM)
-    _note(memory, WITH_PRESSURE, rise * math.tanh((state["pressure"] - state["slow_pressure"]) / STEP_CAP_BPM))
-    state["rate"], state["gap"], state["track_age"] = rate, 0.0, min(state["track_age"] + 1.0, AGE_CAP_S)
+        _note(state, SWING, min(abs(rate - state["rate_bpm"]), STEP_CAP_BPM))
+    _note(state, OFFSET, rate)
+    _note(state, ROUGHNESS, steps / max(present, 1.0))
+    _note(state, HELD, held / max(present, 1.0))
+    _note(state, PRESENT, present / len(samples))
+    _note(state, JUMPS, 1.0 if jumped else 0.0)
+    _note(state, SPREAD, _distance(rate, _level(state, MEDIUM)))
+    rise = math.tanh((rate - _level(state, TRACK)) / STEP_CAP_BPM)
+    _note(state, WITH_PRESSURE, rise * math.tanh((state["pressure"] - state["slow_pressure"]) / STEP_CAP_BPM))
+    state["rate_bpm"], state["gap_s"] = rate, 0.0
+    state["track_age_s"] = min(state["track_age_s"] + 1.0, AGE_CAP_S)
     return jump if jumped else 0.0
 
 
 @kernel
-def _compare(memory: Memory, rate: float, reference: float) -> None:
-    state = memory[0]
+def _compare(state: Record, rate: float, reference: float) -> None:
     distance = _distance(rate, reference)
-    _note(memory, DISTANCE, distance)
-    _note(memory, DOUBLE_DISTANCE, _distance(rate, 2 * reference))
-    _note(memory, HALF_DISTANCE, _distance(2 * rate, reference))
-    _note(memory, CLOSE, 1.0 if distance <= CLOSE_BPM else 0.0)
-    if state["rates"][LAG_S - 1] > 0.0:
-        _note(memory, LAGGED_DISTANCE, _distance(state["rates"][LAG_S - 1], reference))
-        if state["differences"][LAG_S - 1] != math.inf:
-            _note(memory, DRIFT, min(abs(rate - reference - state["differences"][LAG_S - 1]), STEP_CAP_BPM))
-    state["differences"][0] = rate - reference
+    _note(state, DISTANCE, distance)
+    _note(state, DOUBLE_DISTANCE, _distance(rate, 2 * reference))
+    _note(state, HALF_DISTANCE, _distance(2 * rate, reference))
+    _note(state, CLOSE, 1.0 if distance <= CLOSE_BPM else 0.0)
+    earlier_rate, earlier_difference = state["recent_rates_bpm"][_OLDEST], state["recent_differences_bpm"][_OLDEST]
+    if earlier_rate > 0.0:
+        _note(state, LAGGED_DISTANCE, _distance(earlier_rate, reference))
+        if earlier_difference != _NO_DIFFERENCE:
+            _note(state, DRIFT, min(abs(rate - reference - earlier_difference), STEP_CAP_BPM))
+    state["recent_differences_bpm"][_NEWEST] = rate - reference
 
 
 @kernel
-def _describe(memory: Memory, rate: float, mixture: float, features: Floats32) -> None:
-    state = memory[0]
+def _describe_means(state: Record, rate: float, features: Floats32) -> None:
     for measure in range(_MEASURES):
         for span in range(_SPANS):
-            mean = rate - _level(memory, span) if measure == OFFSET else _mean(memory, measure, span)
+            mean = rate - _level(state, span) if measure == OFFSET else _mean(state, measure, span)
             features[measure * _SPANS + span] = mean
+
+
+@kernel
+def _describe_moment(state: Record, rate: float, mixture: float, moment: Record) -> None:
+    moment["rate"] = rate
+    moment["mixture"] = mixture
+    moment["pressure"] = state["pressure"] - state["slow_pressure"]
+
+    # Against the latest reference, however old, until it is too old to be known.
+    known, reference, cap = state["reference_age_s"] < AGE_CAP_S, state["reference_bpm"], 2 * DISTANCE_CAP_BPM
+    moment["reference_known"] = 1.0 if known else 0.0
+    moment["reference_age"] = math.log1p(state["reference_age_s"])
+    moment["difference"] = min(max(rate - reference, -cap), cap) if known else 0.0
+    moment["distance"] = _distance(rate, reference) if known else _UNSEEN[DISTANCE]
+    moment["double_distance"] = _distance(rate, 2 * reference) if known else _UNSEEN[DISTANCE]
+
+    # Against the start of this track, and the track before it.
+    moment["track_age"] = math.log1p(state["track_age_s"])
+    moment["entry_jump"] = state["entry_jump_bpm"]
+    moment["entry_size"] = abs(state["entry_jump_bpm"])
+    moment["entry_gap"] = math.log1p(state["entry_gap_s"])
+    moment["entry_distance"] = state["entry_distance_bpm"]
+    moment["travel"] = rate - state["entry_rate_bpm"]
+    moment["last_track_age"] = math.log1p(state["last_track_age_s"])
+    moment["last_track_offset"] = rate - state["last_track_rate_bpm"]
+    moment["last_track_distance"] = state["last_track_distance_bpm"]
+
+    # Against where the rate and the reference have usually been.
     own, other = state["own_histogram"], state["reference_histogram"]
     # One second at the present rate keeps an empty histogram's mean defined.
     own_mass, own_sum, other_mass, other_sum, below = 1.0, rate, 1.0, rate, 0.0
@@ -211,44 +279,22 @@ def _describe(memory: Memory, rate: float, mixture: float, features: Floats32) -
         other_mass += other[slot]
         other_sum += other[slot] * middle
         below += own[slot] if middle < rate else 0.0
-    known = state["reference_age"] < AGE_CAP_S
-    own_level, other_level, cap = own_sum / own_mass, other_sum / other_mass, 2 * DISTANCE_CAP_BPM
-    momentary = (
-        rate,
-        mixture,
-        min(max(rate - state["reference"], -cap), cap) if known else 0.0,
-        _distance(rate, state["reference"]) if known else _UNSEEN[DISTANCE],
-        _distance(rate, 2 * state["reference"]) if known else _UNSEEN[DISTANCE],
-        math.log1p(state["reference_age"]),
-        1.0 if known else 0.0,
-        math.log1p(state["track_age"]),
-        state["entry_jump"],
-        abs(state["entry_jump"]),
-        math.log1p(state["entry_gap"]),
-        state["entry_distance"],
-        rate - state["entry_rate"],
-        math.log1p(state["last_track_age"]),
-        rate - state["last_track_rate"],
-        state["last_track_distance"],
-        _density(own, rate, own_mass),
-        _density(other, rate, other_mass) if known else 0.0,
-        _density(other, rate / 2, other_mass) if known else 0.0,
-        math.log(own_mass),
-        rate - own_level,
-        _level(memory, TRACK) - own_level,
-        _distance(_level(memory, MEDIUM), own_level),
-        rate - other_level if known else 0.0,
-        _distance(_level(memory, MEDIUM), other_level) if known else _UNSEEN[DISTANCE],
-        below / own_mass,
-        state["pressure"] - state["slow_pressure"],
-    )
-    for index in range(len(momentary)):
-        features[_MEASURES * _SPANS + index] = momentary[index]
+    own_level, other_level = own_sum / own_mass, other_sum / other_mass
+    moment["own_density"] = _density(own, rate, own_mass)
+    moment["own_mass"] = math.log(own_mass)
+    moment["own_offset"] = rate - own_level
+    moment["track_own_offset"] = _level(state, TRACK) - own_level
+    moment["own_distance"] = _distance(_level(state, MEDIUM), own_level)
+    moment["share_below"] = below / own_mass
+    moment["reference_density"] = _density(other, rate, other_mass) if known else 0.0
+    moment["double_density"] = _density(other, rate / 2, other_mass) if known else 0.0
+    moment["reference_offset"] = rate - other_level if known else 0.0
+    moment["reference_distance"] = _distance(_level(state, MEDIUM), other_level) if known else _UNSEEN[DISTANCE]
 
 
 @kernel
 def track(
-    memory: Memory, samples: Floats, rate: float, reference: float, pressure: float, mixture: float, features: Floats32
+    memory: Records, samples: Floats, rate: float, reference: float, pressure: float, mixture: float, features: Floats32
 ) -> float:
     """Take one second, in which 0 is no signal and `rate` is the mean of `samples`; write FEATURES if there is a rate.
 
@@ -256,20 +302,22 @@ def track(
     Returns the jump in bpm that began a new track in this second, or 0.
     """
     state = memory[0]
-    _forget(memory)
-    _follow_reference(memory, reference, pressure)
-    state["rates"][0], state["differences"][0] = rate, math.inf
+    _forget(state)
+    _follow_reference(state, reference, pressure)
+    state["recent_rates_bpm"][_NEWEST], state["recent_differences_bpm"][_NEWEST] = rate, _NO_DIFFERENCE
     if rate <= 0.0:
-        _note(memory, PRESENT, 0.0)
-        state["gap"] = min(state["gap"] + 1.0, AGE_CAP_S)
-        if state["gap"] == AGE_CAP_S:
-            state["sample"] = state["track_age"] = 0.0
+        _note(state, PRESENT, 0.0)
+        state["gap_s"] = min(state["gap_s"] + 1.0, AGE_CAP_S)
+        if state["gap_s"] == AGE_CAP_S:
+            state["sample_bpm"] = state["track_age_s"] = 0.0
         return 0.0
-    jump = _follow_rate(memory, samples, rate)
+    jump = _follow_rate(state, samples, rate)
+    # A rate that is near the reference may be the reference, and must not come to pass for its own usual level.
     weight = UNCONFIRMED_WEIGHT
     if reference > 0.0:
-        _compare(memory, rate, reference)
-        weight = 1.0 if _mean(memory, DISTANCE, SHORT) > JUMP_BPM else 0.0
+        _compare(state, rate, reference)
+        weight = 1.0 if _mean(state, DISTANCE, SHORT) > JUMP_BPM else 0.0
     state["own_histogram"][_bin(rate)] += weight
-    _describe(memory, rate, mixture, features)
+    _describe_means(state, rate, features)
+    _describe_moment(state, rate, mixture, features[_MEASURES * _SPANS :].view(_MOMENT)[0])
     return jump
