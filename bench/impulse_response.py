@@ -8,7 +8,7 @@ from scipy import signal
 
 from ctg_edge.analysis.history import EPOCH_S, History, Uterus
 from ctg_edge.analysis.methods.bands import BANDS, EDGES_HZ, Bands
-from ctg_edge.analysis.methods.impulse_response import EVERY_S, STEP_S, ImpulseResponse, band_identifier
+from ctg_edge.analysis.methods.impulse_response import EVERY_S, STEP_S, ImpulseResponse, Signals, band_identifier
 from ctg_edge.analysis.signal.cleaning import Cleaner
 from ctg_edge.domain.findings import Reading
 from ctg_edge.domain.trace import SAMPLE_HZ
@@ -16,7 +16,7 @@ from ctg_edge.dsp.jit import Floats
 from ctg_edge.recordings import Recording, read_recording
 from ctg_training.data import data_folder
 
-Epoch = tuple[Reading, tuple[Floats, Floats, Floats]]
+Epoch = tuple[Reading, Signals]
 
 
 def epochs_of(recording: Recording) -> list[Epoch]:
@@ -36,8 +36,8 @@ def epochs_of(recording: Recording) -> list[Epoch]:
 
 def median_vafs(pressures: list[Floats], epochs: list[Epoch]) -> str:
     identifier, vafs = band_identifier(), []
-    for pressure, (_, (_, outputs, usable)) in zip(pressures, epochs, strict=True):
-        systems = [identifier.identify(pressure, values, np.sign(usable)) for values in outputs]
+    for pressure, (_, (_, measured, outputs, usable)) in zip(pressures, epochs, strict=True):
+        systems = [identifier.identify(pressure, measured, values, np.sign(usable)) for values in outputs]
         vafs.append([system.vaf if system else np.nan for system in systems])
     return ", ".join(f"{band} {vaf:.1%}" for band, vaf in zip(BANDS, np.nanmedian(vafs, axis=0), strict=True))
 
@@ -52,11 +52,11 @@ def main() -> None:
         delays = [delay for reading, _ in reported if (delay := reading[f"{band}_delay_s"]) is not None]
         print(f"  with a delay in {band}: {len(delays) / len(reported):.1%}, median {np.median(delays):.0f} s")
 
-    pressures = [signals[0] for _, signals in reported]
+    pressures = [signals.pressure for _, signals in reported]
     sections = signal.butter(4, EDGES_HZ[0], "highpass", fs=1 / STEP_S, output="sos")
     high_passed = [signal.sosfiltfilt(sections, pressure).copy() for pressure in pressures]
     half = len(pressures) // 2
-    print("Median VAF")
+    print("Median VAF, with the same pressure for all three bands")
     print("  drift removed:", median_vafs(pressures, reported))
     print("  30 mHz high-pass:", median_vafs(high_passed, reported))
     print("  another labour's pressure:", median_vafs(pressures[half:] + pressures[:half], reported))

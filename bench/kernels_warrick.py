@@ -32,11 +32,11 @@ def cases(history: History) -> list[Case]:
     replayed, its_bands = _replay(history)
     if quiescent.Quiescent(its_bands).read()["lf"] is None:
         return []
-    pressure, outputs, usable = ImpulseResponse(replayed, its_bands).signals()
+    pressure, measured, outputs, usable = ImpulseResponse(replayed, its_bands).signals()
     return [
         *_band_cases(history),
         _quiescent_case(its_bands),
-        *_response_cases(pressure, outputs[1], np.sign(usable)),
+        *_response_cases(pressure, measured, outputs[1], np.sign(usable)),
     ]
 
 
@@ -118,16 +118,20 @@ def _library_poles(inputs: Floats, outputs: Floats) -> Floats:
     return np.poly(linalg.lstsq(observability[:-1], observability[1:])[0])
 
 
-def _response_cases(pressure: Floats, outputs: Floats, known: Floats) -> list[Case]:
+def _response_cases(raw: Floats, measured: Floats, outputs: Floats, known: Floats) -> list[Case]:
     lead, length = impulse_response.LEAD_S // STEP_S, len(outputs)
     first, last = (delay_s // STEP_S for delay_s in impulse_response.DELAYS_S)
     identifier, subspace = impulse_response.band_identifier(), Subspace(BLOCK_ROWS, length)
-    if identifier.identify(pressure, outputs, known) is None:
+    if identifier.identify(raw, measured, outputs, known) is None:
         return []
+    window = np.ones(bands.WINDOW_S // STEP_S)
+    pressure, support = np.convolve(raw, window / len(window), "valid"), np.convolve(measured, window, "valid")
+    span, ramp = lead + np.arange(len(measured)), np.linspace(-1, 1, len(measured))
     u, y, unbroken = signal.detrend(pressure[lead : lead + length]), signal.detrend(outputs), np.ones(length)
     at, grid, delays = np.flatnonzero(known), np.arange(len(pressure)), np.arange(first, last + 1)
     shifted = at + lead - delays[:, None]
     bounds = np.array([(first, last), np.log(LAGS), -2 * np.log(2 * np.array(DAMPINGS[::-1]))]).T
+    rms_bounds = np.hstack([bounds, [[-np.inf] * 3, [np.inf] * 3]])
 
     def library_identify() -> object:
         line = linalg.qr(np.vander(at, 2), mode="economic")[0]
@@ -135,9 +139,9 @@ def _response_cases(pressure: Floats, outputs: Floats, known: Floats) -> list[Ca
         def detrended(values: Floats) -> Floats:
             return values - values @ line @ line.T
 
-        def respond(log_lag: float, log_ratio: float) -> Floats:
+        def respond(log_lag: float, log_ratio: float, inputs: Floats = pressure) -> Floats:
             p, q = np.exp(log_lag), np.exp(2 * log_lag + log_ratio)
-            return signal.lfilter([0, 1], [1 + p + q, -p - 2 * q, q], pressure - pressure[0])
+            return signal.lfilter([0, 1], [1 + p + q, -p - 2 * q, q], inputs - inputs[0])
 
         def searched(*poles: float) -> Floats:
             candidates = detrended(respond(*poles)[shifted])
@@ -147,20 +151,30 @@ def _response_cases(pressure: Floats, outputs: Floats, known: Floats) -> list[Ca
             x = detrended(np.interp(at + lead - shape[0], grid, respond(*shape[1:])))
             return wanted - x * (x @ wanted) / (x @ x)
 
+        def rms_residual(parameters: Floats) -> Floats:
+            delay, log_lag, log_ratio, level, slope, gain = parameters
+            x = np.interp(span - delay, np.arange(len(raw)), respond(log_lag, log_ratio, raw))
+            power = np.convolve(measured * (level + slope * ramp + gain * (x - x.mean())) ** 2, window, "valid")
+            return outputs[at] - np.sqrt(power[at] / support[at])
+
         wanted = detrended(outputs[at])
         neutral = searched(*NEUTRAL)
         _, a1, a2 = _library_poles(signal.detrend(pressure[lead - int(neutral[0]) :][:length]), y)
         starts = [neutral]
         if (level := 1 + a1 + a2) > 0 and (lag := -(a1 + 2 * a2) / level) > 0:
             starts.append(searched(*np.clip(np.log([lag, max(a2 / level / lag**2, 1e-9)]), *bounds[:, 1:])))
-        return [optimize.least_squares(residual, start, bounds=bounds, ftol=1e-4, max_nfev=20) for start in starts]
+        fits = [optimize.least_squares(residual, start, bounds=bounds, ftol=1e-4, max_nfev=20) for start in starts]
+        shape = min(fits, key=lambda fit: fit.cost).x
+        x = detrended(np.interp(at + lead - shape[0], grid, respond(*shape[1:])))
+        start = [*shape, outputs[at].mean(), 0, x @ wanted / (x @ x)]
+        return optimize.least_squares(rms_residual, start, bounds=rms_bounds, ftol=1e-4, max_nfev=40)
 
     return [
         # It is part of the next case, which carries its calls.
         Case("PO-MOESP", lambda: subspace.poles(u, y, unbroken), lambda: _library_poles(u, y), "SciPy", 0),
         Case(
             "Impulse response of one band",
-            lambda: identifier.identify(pressure, outputs, known),
+            lambda: identifier.identify(raw, measured, outputs, known),
             library_identify,
             "SciPy",
             EACH_BAND_AND_EPOCH,

@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from hypothesis import strategies as st
 from scipy import signal
 
 from ctg_edge.analysis.history import History, Uterus
@@ -30,12 +31,31 @@ def real_pressures(data, count):
     return found
 
 
+def drawn_pressure(seed):
+    """Contractions of uneven spacing, width and height, on a tone of 10."""
+    rng, time_s = np.random.default_rng(seed), np.arange(4 * PRESSURE_S) / 4
+    peaks_s = np.cumsum(rng.uniform(120, 240, 18)) - 100
+    bells = (rng.uniform(40, 70) * np.exp(-(((time_s - peak_s) / rng.uniform(14, 22)) ** 2) / 2) for peak_s in peaks_s)
+    return 10 + sum(bells)
+
+
 def second_order_response(pressure, delay_s, radians_per_s=0.1, damping=0.7):
     """At 4 Hz, the output of w^2 / (s^2 + 2 z w s + w^2) and a pure delay, by SciPy's bilinear transform."""
     system = signal.bilinear([radians_per_s**2], [1, 2 * damping * radians_per_s, radians_per_s**2], 4)
     output = signal.lfilter(*system, pressure - pressure[0]) + pressure[0]
     time_s = np.arange(pressure.size) / 4
     return np.interp(time_s - delay_s, time_s, output)
+
+
+@st.composite
+def awkward(draw, length):
+    pattern = draw(st.lists(st.sampled_from([0.0, 1e-9, 1.0, 127.5]) | st.floats(0, 300), min_size=1, max_size=6))
+    kind = draw(st.sampled_from(["repeating", "steps", "noise", "ramp"]))
+    if kind == "noise":
+        return np.random.default_rng(0).choice(pattern, length)
+    if kind == "ramp":
+        return np.linspace(pattern[0], pattern[-1], length)
+    return np.resize(np.repeat(pattern, 1 if kind == "repeating" else draw(st.integers(2, length))), length)
 
 
 class Player:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from ctg_edge.dsp.highpass import butterworth_highpass, filter_memory, group_delay, highpass
+from ctg_edge.dsp.highpass import butterworth_highpass, filter_memory, frequency_response, highpass
 from tests.dsp.epochs import RECORDS, flags, real_epoch, sine
 
 SECTIONS = butterworth_highpass(4, 0.03 / 4)
@@ -27,10 +27,9 @@ def test_each_unbroken_stretch_matches_scipy_started_at_rest(data, record):
     np.testing.assert_array_equal(weights, bpm > 0)
 
 
-@pytest.mark.parametrize("hz", [0.04, 0.067, 0.3, 0.7])
-def test_group_delay_matches_scipy(hz):
-    expected = sum(signal.group_delay((row[:3], row[3:]), [hz], fs=4)[1][0] for row in SCIPY)
-    assert group_delay(SECTIONS, hz / 4) == pytest.approx(expected, abs=1e-6)
+def test_the_frequency_response_matches_scipy():
+    hz = np.array([0, 0.01, 0.04, 0.067, 0.3, 0.7])
+    np.testing.assert_allclose(frequency_response(SECTIONS, hz / 4), signal.sosfreqz(SCIPY, hz, fs=4)[1], atol=1e-9)
 
 
 def test_a_step_across_a_long_gap_does_not_ring():

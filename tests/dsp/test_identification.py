@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 from scipy import optimize, signal
 
 from ctg_edge.dsp.identification import Identifier
-from tests.dsp.systems import real_pressures, second_order_response
+from tests.dsp.systems import awkward, real_pressures, second_order_response
 
 LEAD, LENGTH, GAIN = 150, 600, 0.05
 IDENTIFIER = Identifier(LENGTH, LEAD, (-15, 40), 64)
@@ -72,17 +71,6 @@ def test_vaf_is_the_best_that_scipy_can_find(data):
         best = optimize.least_squares(residual, [12.5, -1.72, 0.756], x_scale=[10, 0.01, 0.01])
         expected = 1 - best.fun.var() / unexplained(line).var()
         assert IDENTIFIER.identify(inputs, outputs, known).vaf == pytest.approx(expected, abs=0.002)
-
-
-@st.composite
-def awkward(draw, length):
-    pattern = draw(st.lists(st.sampled_from([0.0, 1e-9, 1.0, 127.5]) | st.floats(0, 300), min_size=1, max_size=6))
-    kind = draw(st.sampled_from(["repeating", "steps", "noise", "ramp"]))
-    if kind == "noise":
-        return np.random.default_rng(0).choice(pattern, length)
-    if kind == "ramp":
-        return np.linspace(pattern[0], pattern[-1], length)
-    return np.resize(np.repeat(pattern, 1 if kind == "repeating" else draw(st.integers(2, length))), length)
 
 
 @given(awkward(IDENTIFIER.input_length), awkward(LENGTH), awkward(LENGTH))

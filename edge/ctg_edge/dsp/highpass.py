@@ -1,6 +1,7 @@
 """A causal Butterworth high-pass for a signal with gaps."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ctg_edge.dsp.jit import Flags, Floats, kernel
 
@@ -21,10 +22,11 @@ def butterworth_highpass(order: int, cutoff: float) -> Floats:
     return np.column_stack([gain, 2 * (warped**2 - 1) * gain, (1 - damping * warped + warped**2) * gain])
 
 
-def group_delay(sections: Floats, frequency: float) -> float:
-    """In samples, at `frequency` cycles a sample: the sum of 1 - Re[(a1/z + 2 a2/z^2) / (1 + a1/z + a2/z^2)]."""
-    first, second = (sections[:, k] * np.exp(-2j * np.pi * frequency * k) for k in (1, 2))
-    return float(np.sum(1 - ((first + 2 * second) / (1 + first + second)).real))
+def frequency_response(sections: Floats, frequencies: Floats) -> NDArray[np.complex128]:
+    """H at each of `frequencies`, in cycles a sample."""
+    back = np.exp(-2j * np.pi * frequencies)[:, None]
+    gain, a1, a2 = sections.T
+    return np.asarray(np.prod(gain * (1 - back) ** 2 / (1 + a1 * back + a2 * back**2), axis=1))
 
 
 def filter_memory(sections: Floats) -> Floats:

@@ -22,27 +22,40 @@ LOOK_AHEAD = 1
 
 
 class System(NamedTuple):
-    delay: float
-    """In samples, from an impulse to the start of the response; negative if the output leads."""
+    shape: Floats
+    """The delay and the poles, as `second_order` writes them."""
     gain: float
     vaf: float
     """The share of the detrended output's variance that the model accounts for."""
     response: Floats
     """From the delay on."""
     block_rows: int
+    variation: float
+    """The detrended output's sum of squares."""
+
+    @property
+    def delay(self) -> float:
+        """In samples, from an impulse to the start of the response; negative if the output leads."""
+        return float(self.shape[0])
+
+
+def impulse_response(shape: Floats, length: int) -> Floats:
+    """For a gain of 1, from the delay on."""
+    response = np.zeros(length + 1)
+    respond(np.eye(1, length + 1, 1)[0], shape, response)
+    return response[1:]
 
 
 class Identifier:
     """For `length` outputs and an input that starts `lead` samples before them, which must exceed any delay by 2."""
 
     def __init__(self, length: int, lead: int, delays: tuple[int, int], block_rows: int) -> None:
-        self._lead = lead
+        self._lead, self._response_length = lead, block_rows
         self.input_length = lead + length - delays[0] + LOOK_AHEAD
         ratios = [-2 * math.log(2 * damping) for damping in reversed(DAMPINGS)]
-        self._bounds = np.array([delays, np.log(LAGS), ratios])
+        self.bounds = np.array([delays, np.log(LAGS), ratios])
         self._subspace = Subspace(block_rows, length)
         self._time = np.arange(length, dtype=np.float64)
-        self._impulse = np.eye(1, block_rows + 1, 1)[0]
         self._terms = np.zeros((TERMS, length))
         self._work = np.zeros((5, self.input_length))
         self._squares = np.zeros((2, TERMS, TERMS))
@@ -55,11 +68,11 @@ class Identifier:
         terms[KNOWN] = known
         terms[RAMP] = known * (self._time - dot(known, self._time) / count)
         terms[OUTPUT] = self._detrend(outputs)
-        if dot(terms[OUTPUT], terms[OUTPUT]) < NO_VARIANCE * count:
+        if (variation := dot(terms[OUTPUT], terms[OUTPUT])) < NO_VARIANCE * count:
             return None
 
         shape = np.array([0.0, *NEUTRAL])
-        search_delay(inputs, lead, terms, self._bounds, shape, self._work)
+        search_delay(inputs, lead, terms, self.bounds, shape, self._work)
         aligned = self._detrend(inputs[lead - int(shape[0]) :][:length])
         if dot(aligned, aligned) < NO_VARIANCE * count:
             return None
@@ -68,15 +81,12 @@ class Identifier:
         a1, a2, block_rows = poles
         starts = [shape]
         if (start := self._shape_of(a1, a2)) is not None:
-            search_delay(inputs, lead, terms, self._bounds, start, self._work)
+            search_delay(inputs, lead, terms, self.bounds, start, self._work)
             starts.append(start)
         # Noise can put the subspace's poles beside a poor local optimum, so the neutral start competes with them.
-        fits = [(*refine(inputs, lead, terms, self._bounds, s, self._work, self._squares), s) for s in starts]
+        fits = [(*refine(inputs, lead, terms, self.bounds, s, self._work, self._squares), s) for s in starts]
         vaf, gain, shape = min(fits, key=lambda fit: (1 - fit[0]) / (1 if fit[1] > 0 else NEGATIVE_RESIDUAL))
-
-        response = np.zeros_like(self._impulse)
-        respond(self._impulse, shape, response)
-        return System(float(shape[0]), gain, vaf, gain * response[1:], block_rows)
+        return System(shape, gain, vaf, gain * impulse_response(shape, self._response_length), block_rows, variation)
 
     def _detrend(self, values: Floats) -> Floats:
         known, ramp = self._terms[KNOWN], self._terms[RAMP]
@@ -89,4 +99,4 @@ class Identifier:
         if not (level > 0 and (lag := -(a1 + 2 * a2) / level) > 0):
             return None
         shape = np.array([0.0, math.log(lag), math.log(max(a2 / level / lag**2, NO_VARIANCE))])
-        return shape.clip(self._bounds[:, 0], self._bounds[:, 1])
+        return shape.clip(self.bounds[:, 0], self.bounds[:, 1])

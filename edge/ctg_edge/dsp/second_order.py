@@ -68,8 +68,8 @@ def search_delay(inputs: Floats, lead: int, terms: Floats, bounds: Floats, shape
 
 
 @kernel
-def _linearise(inputs: Floats, lead: int, terms: Floats, shape: Floats, work: Floats, gram: Floats) -> None:
-    """Fill in the delayed response, its derivatives by `shape`, and the products of all the terms.
+def fill_response(inputs: Floats, lead: int, terms: Floats, shape: Floats, work: Floats) -> None:
+    """Fill in the delayed response, and its derivatives by `shape`.
 
     With F the filter, dx/dp = -D F x and dx/dq = -D^2 F x. A delay between samples is interpolated.
     """
@@ -91,6 +91,11 @@ def _linearise(inputs: Floats, lead: int, terms: Floats, shape: Floats, work: Fl
         first = newer + part * (middle - newer)
         second = first - (middle + part * (older - middle))
         by_lag[t], by_ratio[t] = -known[t] * (p * first + 2.0 * q * second), -known[t] * q * second
+
+
+@kernel
+def fill_gram(terms: Floats, gram: Floats) -> None:
+    """The product of each pair of terms, in the upper triangle."""
     for i in range(TERMS):
         for j in range(i, TERMS):
             gram[i, j] = dot(terms[i], terms[j])
@@ -130,7 +135,8 @@ def refine(
     total = dot(terms[OUTPUT], terms[OUTPUT])
     best, best_gain, halvings = -1.0, 0.0, 0
     for _ in range(MAX_STEPS):
-        _linearise(inputs, lead, terms, trial, work, gram)
+        fill_response(inputs, lead, terms, trial, work)
+        fill_gram(terms, gram)
         held = np.int64(0)  # A literal would have `_solve` compiled twice.
         explained, gain = _solve(gram, held, factor, work[4])
         if explained > best:

@@ -1,13 +1,15 @@
-"""From samples to delay: real pressure drives a known system, whose output is the RMS of a sine in each band."""
+"""From samples to delay: pressure drives a known system, whose output is the RMS of a sine in each band."""
 
 import numpy as np
 import pytest
 
 from ctg_edge.analysis.methods.bands import BANDS
 from ctg_edge.analysis.methods.impulse_response import ImpulseResponse
+from ctg_edge.offline import analyze
 from ctg_edge.recordings import read_recording
 from tests.dsp.epochs import on_grid, sine, with_gaps
-from tests.dsp.systems import PRESSURE_S, Player, real_pressures, second_order_response
+from tests.dsp.systems import PRESSURE_S, Player, drawn_pressure, real_pressures, second_order_response
+from tests.traces import contracting, recording
 
 GAINS = np.array([0.04, 0.03, 0.02])
 
@@ -23,10 +25,33 @@ def read(bpm, toco):
     return ImpulseResponse(player.history, player.bands).read()
 
 
+def assert_every_epoch_finds(delay_s, pressure, bands_hz, resting):
+    """The system has poles of 6 and 10 s. `resting` is the sines' size between contractions, in units of toco."""
+    size = resting + second_order_response(pressure - pressure.min(), delay_s, 60**-0.5, 8 * 60**-0.5)
+    carriers = sum(sine(hz, np.sqrt(2) * gain, PRESSURE_S) for hz, gain in zip(bands_hz, GAINS, strict=True))
+    minutes = analyze(recording(140 + carriers * size, toco=pressure), models={}).minutes
+    for minute in (25, 30, 35):
+        reading = minutes[minute - 1].analyses["impulse_response"]
+        assert [reading[f"{band}_delay_s"] for band in BANDS] == pytest.approx([delay_s] * 3, abs=4)
+        assert [reading[f"{band}_gain"] for band in BANDS] == pytest.approx(GAINS, rel=0.15)
+
+
+@pytest.mark.parametrize("delay_s", [-10, 20, 50])
+@pytest.mark.parametrize("resting", [3, 15, 60])
+@pytest.mark.parametrize("bands_hz", [(0.04, 0.2, 0.9), (0.08, 0.3, 0.7), (0.12, 0.42, 0.6)], ids=str)
+def test_the_delay_is_within_4_s_through_the_whole_engine(bands_hz, resting, delay_s):
+    assert_every_epoch_finds(delay_s, drawn_pressure(seed=resting), bands_hz, resting)
+
+
+@pytest.mark.parametrize("delay_s", [-10, 20, 50])
+def test_the_delay_is_within_4_s_under_contractions_that_are_all_alike(delay_s):
+    assert_every_epoch_finds(delay_s, contracting(PRESSURE_S, every_s=180), (0.07, 0.3, 0.7), 15)
+
+
 @pytest.mark.parametrize("delay_s", [-20, 0, 25, 60])
 @pytest.mark.parametrize("gaps", [False, True])
 def test_no_window_or_filter_shows_in_the_delay(data, delay_s, gaps):
-    """The window and filters lag by 50 s or more. One epoch's delay scatters, so the median of twelve is checked."""
+    """On real pressure and with noise, one epoch's delay scatters, so the median of twelve is checked."""
     readings = []
     for seed, pressure in enumerate(real_pressures(data, 12)):
         bpm, toco = responding_rate(pressure, delay_s), pressure.copy()
@@ -39,8 +64,9 @@ def test_no_window_or_filter_shows_in_the_delay(data, delay_s, gaps):
         for key in ("delay_s", "gain", "vaf")
     )
     assert np.isnan(delays).mean() < 0.1
-    # A gap hides much of an LF cycle, so that band is the noisiest when there are gaps.
-    assert (abs(np.nanmedian(delays, axis=0) - delay_s) < [10 if gaps else 4, 4, 4]).all()
+    errors = delays - delay_s
+    print(f"Median error {np.nanmedian(errors, axis=0).round(1)} s; {np.mean(abs(errors) < 4):.0%} are within 4 s")
+    assert (abs(np.nanmedian(errors, axis=0)) < 4).all()
     np.testing.assert_allclose(np.median(gains, axis=0), GAINS, rtol=0.15)
     assert np.median(vafs) > 0.85
 

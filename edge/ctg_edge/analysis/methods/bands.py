@@ -1,7 +1,5 @@
 """LF, MF and HF variability from an autoregressive model of one minute, every second (Warrick and Hamilton 2013)."""
 
-import math
-from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -10,12 +8,15 @@ from ctg_edge.analysis.history import EPOCH_S, MEASURED, History, Window
 from ctg_edge.domain.findings import Reading
 from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.band_power import BandModel
-from ctg_edge.dsp.highpass import butterworth_highpass, filter_memory, group_delay, highpass
+from ctg_edge.dsp.envelope import EnvelopeFilter
+from ctg_edge.dsp.highpass import butterworth_highpass, filter_memory, frequency_response, highpass
 from ctg_edge.dsp.jit import Floats
 
 BANDS = ("lf", "mf", "hf")
 EDGES_HZ = (0.03, 0.15, 0.5, 1.0)
 HIGHPASS_ORDER = 4
+RINGING_S = 120
+"""The high-pass has forgotten a sample after this long."""
 WINDOW_S = 60
 MAX_ORDER = 16
 MAX_MISSING = 0.5
@@ -29,10 +30,14 @@ _SETTLE = SETTLE_S * SAMPLE_HZ
 _COLUMNS = len(BANDS) + 1
 _SECTIONS = butterworth_highpass(HIGHPASS_ORDER, EDGES_HZ[0] / SAMPLE_HZ)
 
-FILTER_DELAYS_S = tuple(
-    group_delay(_SECTIONS, math.sqrt(low * high) / SAMPLE_HZ) / SAMPLE_HZ for low, high in pairwise(EDGES_HZ)
-)
-"""How late the high-pass makes each band, at its geometric centre."""
+
+def lf_envelope_filter(step_s: int) -> EnvelopeFilter:
+    """How the high-pass delays and smears the size of an epoch's LF waves, at one value each `step_s`.
+
+    The lag is 20 s at the foot of the band and 1 s at its top. In MF and HF it is too small to matter.
+    """
+    response = frequency_response(_SECTIONS, np.linspace(0, 0.5, EPOCH_S * SAMPLE_HZ // 2 + 1))
+    return EnvelopeFilter(response, round(EDGES_HZ[1] * EPOCH_S), RINGING_S // step_s, step_s * SAMPLE_HZ)
 
 
 class Bands:
