@@ -33,6 +33,13 @@ def _models(trial: Trial) -> Result:
     if trial.refused or trial.risk is None:
         advice = f"If analysis.risk_model is set, correct or clear it. Otherwise: {_REINSTALL}"
         return Result("Models", Verdict.FAIL, trial.refused or "The risk model gives no score", advice)
+    if trial.corrected:
+        found = (
+            "The risk model still scores, but it was trained for an earlier engine, and these features of it have "
+            f"been corrected since: {', '.join(trial.corrected)}"
+        )
+        advice = "Train it again with this release's `ctg-train train`, or clear analysis.risk_model."
+        return Result("Models", Verdict.WARN, found, advice)
     return Result("Models", Verdict.OK, ", ".join(f"{name} {version}" for name, version in trial.models.items()))
 
 

@@ -32,6 +32,8 @@ class Trial(msgspec.Struct, frozen=True):
     risk: float | None
     mean_s: float
     slowest_s: float
+    corrected: tuple[str, ...] = ()
+    """The risk model's features that the engine has corrected since it was trained."""
 
 
 def bradycardia() -> Recording:
@@ -64,7 +66,8 @@ def run_trial(settings: AnalysisSettings) -> Trial:
             elif isinstance(entry, Minute) and entry.risk is not None:
                 risk = entry.risk
     versions = {name: model.manifest.version for name, model in models.items()}
-    return Trial(versions, refused, alarm, risk, sum(times_s) / len(times_s), max(times_s))
+    corrected = models["risk"].manifest.corrected_features if "risk" in models else ()
+    return Trial(versions, refused, alarm, risk, sum(times_s) / len(times_s), max(times_s), corrected)
 
 
 if __name__ == "__main__":

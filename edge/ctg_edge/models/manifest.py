@@ -9,6 +9,7 @@ import msgspec
 
 from ctg_edge.analysis import ENGINE_VERSION
 from ctg_edge.errors import InputError
+from ctg_edge.models.corrections import FIRST_ENGINE_VERSION, corrected_since
 
 SHIPPED = Path(__file__).parent
 NAMES = ("false_signal", "patterns", "risk")
@@ -30,6 +31,11 @@ class Manifest(msgspec.Struct, frozen=True, kw_only=True):
     def version(self) -> str:
         return self.sha256[:12]
 
+    @property
+    def corrected_features(self) -> tuple[str, ...]:
+        """Those that the engine has corrected since the model learnt them."""
+        return corrected_since(self.engine_version, self.features)
+
 
 def save_model(path: Path, graph: bytes, **fields: Any) -> Manifest:
     """Write an ONNX graph and its manifest. `fields` are the manifest's, less the checksum and engine version."""
@@ -45,7 +51,7 @@ def read_manifest(path: Path) -> Manifest:
 
 
 def read_model(path: Path, name: str) -> tuple[bytes, Manifest]:
-    """A model's graph and manifest, if it is whole, is a `name` model and was trained for this engine."""
+    """A model's graph and manifest, if it is whole, is a `name` model and is for this engine or an earlier one."""
     manifest_path = path.with_suffix(".json")
     try:
         graph = path.read_bytes()
@@ -58,6 +64,6 @@ def read_model(path: Path, name: str) -> tuple[bytes, Manifest]:
         raise InputError(f"{path}: damaged: its checksum is not the one in {manifest_path.name}")
     if manifest.name != name:
         raise InputError(f"{path}: is a {manifest.name} model, not a {name} model")
-    if manifest.engine_version != ENGINE_VERSION:
+    if not FIRST_ENGINE_VERSION <= manifest.engine_version <= ENGINE_VERSION:
         raise InputError(f"{path}: trained for engine {manifest.engine_version}, but this is engine {ENGINE_VERSION}")
     return graph, manifest

@@ -1,5 +1,6 @@
 """The shipped model, with no need of the recordings that it was trained on."""
 
+import fnmatch
 import json
 import shutil
 from pathlib import Path
@@ -11,6 +12,7 @@ from ctg_edge.analysis import ENGINE_VERSION
 from ctg_edge.analysis.methods import epoch
 from ctg_edge.domain.settings import AnalysisSettings, Settings
 from ctg_edge.emulator.labour import synthetic_labour
+from ctg_edge.models.corrections import CORRECTED, FIRST_ENGINE_VERSION, corrected_since
 from ctg_edge.models.loading import OnnxModel, load_model
 from ctg_edge.models.manifest import SHIPPED
 from ctg_edge.models.suitable import load_suitable_models
@@ -38,13 +40,25 @@ def test_it_is_not_stale(manifest):
 
 
 def test_an_engine_version_always_means_the_same_features():
-    """A site's model is refused by that number alone, and `make model` does not retrain it."""
+    """The doctor judges a site's model by that number alone, and `make model` does not retrain it."""
     pinned = Path(__file__).with_name(f"engine-{ENGINE_VERSION}.json")
     if not pinned.exists():
         rows = (f" {json.dumps(name)}: {own}" for name, own in fingerprint(EVERY).items())
         pinned.write_text("{\n" + ",\n".join(rows) + "\n}\n")
         pytest.fail(f"wrote {pinned.name} for the new version: commit it")
     assert drifted(json.loads(pinned.read_text()), 0.05) == [], "the features have changed: raise ENGINE_VERSION"
+
+
+@pytest.mark.parametrize("version", range(FIRST_ENGINE_VERSION, ENGINE_VERSION))
+def test_every_feature_that_has_changed_since_an_earlier_engine_is_listed_as_corrected(version):
+    changed = tuple(drifted(json.loads(Path(__file__).with_name(f"engine-{version}.json").read_text()), 0.05))
+    assert changed
+    assert corrected_since(version, changed) == changed
+
+
+def test_every_listed_correction_names_a_feature():
+    names = replay(recording(steady(60))).names
+    assert [one for own in CORRECTED.values() for one in own if not fnmatch.filter(names, one)] == []
 
 
 def test_a_changed_feature_would_be_noticed(monkeypatch):
@@ -89,6 +103,7 @@ def test_no_feature_tells_how_long_the_recording_has_run():
     [
         ({"sha256": "0"}, "damaged"),
         ({"engine_version": 0}, "trained for engine 0"),
+        ({"engine_version": ENGINE_VERSION + 1}, f"but this is engine {ENGINE_VERSION}"),
         ({"features": ["epoch.no_such"]}, "no feature epoch.no_such"),
         ({"features": ["epoch.mean_bpm"]}, "cannot be run"),
         ({"features": COMPACT[::-1]}, "in the graph's order"),
