@@ -1,0 +1,112 @@
+"""Decides what the hospital's record is told, and under whose name. It does no I/O."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.follower import Follower
+from ctg_edge.domain.settings import Settings
+from ctg_edge.domain.state import Entry, Remark, State
+from ctg_edge.domain.trace import Second
+from ctg_edge.uplink import codes
+from ctg_edge.uplink.hl7.alerts import Alert, Alerts, Change, alert_message
+from ctg_edge.uplink.hl7.encoding import OBSERVATIONS, Row, Whose, compose, stamp
+from ctg_edge.uplink.hl7.observations import MINUTE_S, NOTES_PLACE, MinuteTally, Observation, of_remark
+
+ASSESSMENT_WAIT_S = 3
+"""A minute's class follows its last second. After this long the minute goes without one."""
+MOST_UNCONFIRMED = 24 * 60
+FALSE_SIGNALS_HELD = 200
+
+
+class Reporter(Follower):
+    """Nothing goes out before the state that follows it, since only that says whether the patient is in doubt."""
+
+    def __init__(self, settings: Settings, send: Callable[[bytes], None], standing: Sequence[Alert] = ()) -> None:
+        self.alerts = Alerts(standing)
+        self._settings = settings
+        self._send = send
+        self._state = State()
+        self._tallies: dict[int, MinuteTally] = {}
+        self._alarms: list[Alarm] = []
+        self._remarks: list[Remark] = []
+        self._false_signals: deque[Event] = deque(maxlen=FALSE_SIGNALS_HELD)
+        self._unconfirmed: deque[Observation] = deque(maxlen=MOST_UNCONFIRMED)
+        """Sent under no name, and to be sent again under hers if staff say that she is the same patient."""
+        self._named, self._named_until_s = Whose(), 0
+        """Who she was last said to be, and the end of what has been sent as hers."""
+
+    def add_second(self, t_s: int, second: Second) -> None:
+        from_s = t_s - t_s % MINUTE_S
+        if from_s not in self._tallies:
+            self._tallies[from_s] = MinuteTally(from_s)
+        self._tallies[from_s].seconds[t_s] = second
+
+    def add_entry(self, entry: Entry) -> None:
+        if isinstance(entry, Alarm):
+            self._alarms.append(entry)
+        elif isinstance(entry, Remark):
+            self._remarks.append(entry)
+        elif isinstance(entry, Minute):
+            if tally := self._tallies.get(entry.t_s - MINUTE_S):
+                tally.assessed.append(entry)
+        elif entry.kind == "false_signal":
+            self._false_signals.append(entry)
+
+    def publish(self, state: State) -> None:
+        self._state = state
+        self._announce(self.alerts.follow(self._alarms, state))
+        self._alarms.clear()
+        while self._unconfirmed and not state.ask_same_patient:
+            self._observe(self._unconfirmed.popleft())
+        latest_s = state.t_s - 1
+        if tally := self._tallies.get(latest_s - latest_s % MINUTE_S):
+            tally.doubted |= {(latest_s, channel) for channel, false in enumerate(state.false_signal, 1) if false}
+        due = [
+            tally
+            for tally in self._tallies.values()
+            if state.t_s >= tally.from_s + MINUTE_S + (0 if tally.assessed else ASSESSMENT_WAIT_S)
+        ]
+        self._report(due, self._remarks, state.t_s)
+
+    def close_case(self, end_s: int) -> None:
+        state = self._state
+        moved_from_s = end_s if end_s < state.t_s else end_s + 1  # A note may be dated at the case's very end.
+        self._report(list(self._tallies.values()), [each for each in self._remarks if each.t_s < moved_from_s], end_s)
+        self._announce(self.alerts.end_all(max(state.t_s, end_s)))
+        if self._named_until_s > end_s:
+            row = Row("ST", codes.WITHDRAWN, f"{NOTES_PLACE}.4", codes.WITHDRAWN.text)
+            self._send_observation(Observation(end_s, self._named_until_s, [row]), self._named)
+        self._state, self._named_until_s = State(), 0
+        for held in (self._alarms, self._false_signals, self._unconfirmed):
+            held.clear()
+
+    def _announce(self, changes: Iterable[Change]) -> None:
+        for change in changes:
+            self._send(alert_message(self._settings, change, self._state))
+
+    def _report(self, tallies: list[MinuteTally], remarks: list[Remark], end_s: int) -> None:
+        state = self._state
+        false_signals = [*self._false_signals, *(event for event in state.provisional if event.kind == "false_signal")]
+        found = [self._tallies.pop(tally.from_s).observation(state, false_signals, end_s) for tally in tallies]
+        if state.case:
+            found += [of_remark(remark, state.case.started_unix) for remark in remarks]
+            for observation in sorted(filter(None, found), key=lambda each: each.to_s):
+                self._observe(observation)
+        self._remarks = []
+
+    def _observe(self, observation: Observation) -> None:
+        whose = Whose.of(self._state)
+        if self._state.ask_same_patient:
+            self._unconfirmed.append(observation)
+        else:
+            self._named, self._named_until_s = whose, max(self._named_until_s, observation.to_s)
+        self._send_observation(observation, whose)
+
+    def _send_observation(self, observation: Observation, whose: Whose) -> None:
+        if case := self._state.case:
+            from_s, to_s, rows = observation
+            interval = {7: stamp(case.started_unix + from_s), 8: stamp(case.started_unix + to_s)}
+            rows = sorted([*rows, Row("ST", codes.CASE, f"{NOTES_PLACE}.1", whose.case_id)], key=lambda row: row.place)
+            self._send(compose(self._settings, whose, OBSERVATIONS, interval, rows))

@@ -1,0 +1,1 @@
+"""The bed's side of MQTT, and what it shares with the ward view."""
