@@ -15,10 +15,13 @@ COMMANDS = {
     "emulate": "stand in for a fetal monitor on a serial port",
     "analyze": "run the engine and the alarms over recordings",
     "cases": "list the stored cases",
-    "export": "write a stored case as CSV, EDF+ or WFDB",
+    "export": "write a stored case as CSV, EDF+, WFDB or FHIR",
     "report": "draw a case or a recording as a PDF strip",
     "doctor": "check the box and its cable",
     "annunciator": "run the sound and lamp process by itself",
+    "ward": "show every bed on one screen",
+    "ward-setup": "write the broker's configuration, and a login for each bed",
+    "ward-demo": "show the ward view with a local broker and synthetic beds",
 }
 
 

@@ -15,12 +15,10 @@ from pathlib import Path
 from ctg_edge.domain.follower import Follower
 from ctg_edge.uplink.calls import Call
 from ctg_edge.uplink.hl7.feeder import Feeder
-from ctg_edge.uplink.mqtt.publisher import Publisher
+from ctg_edge.uplink.mqtt.publisher import OUTDATED_S, Publisher
 from ctg_edge.words.entries import one_line
 
 REPORT_EVERY_S = 0.5
-OUTDATED_S = 2.0
-"""A state that has waited this long is not shown to the ward as the present."""
 NICENESS = 5
 
 

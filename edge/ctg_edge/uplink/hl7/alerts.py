@@ -41,7 +41,7 @@ class Alert(msgspec.Struct, frozen=True):
 
     @property
     def inactivation(self) -> str:
-        states = (("audio-paused", self.audio_paused), ("alert-acknowledged", self.alarm.acknowledged_s is not None))
+        states = (("audio-paused", self.audio_paused), ("alert-acknowledged", not self.alarm.sounding))
         return "~".join(name for name, holds in states if holds) or "enabled"
 
 
@@ -53,6 +53,11 @@ class Change(NamedTuple):
 
 def _key(case_id: str, alarm: Alarm) -> _Key:
     return case_id, alarm.id, alarm.fetus, alarm.priority, alarm.start_s
+
+
+def alert_text(alarm: Alarm) -> str:
+    """With the other dangers that it sounds for."""
+    return "; ".join((alarm_text(alarm), *alarm.also))
 
 
 def _takes_over(new: Alarm, old: Alarm) -> bool:
@@ -110,7 +115,7 @@ class Alerts:
     def _update(self, old: Alert, new: Alert, now_s: int) -> Iterator[Change]:
         if new.latched and not old.latched:
             yield Change(new, "update", new.alarm.end_s or 0)
-        elif (new.inactivation, new.alarm.text) != (old.inactivation, old.alarm.text):
+        elif (new.inactivation, alert_text(new.alarm)) != (old.inactivation, alert_text(old.alarm)):
             yield Change(new, "update", now_s)
         elif new.key in self._inherited:
             yield Change(new, "continue", now_s)
@@ -127,11 +132,11 @@ def alert_message(settings: Settings, change: Change, state: State) -> bytes:
     event = (*codes.STANDARD_EVENTS[alarm.id], *own) if alarm.id in codes.STANDARD_EVENTS else (*own, "", "", "")
     if alarm.kind == "technical":
         place = f"{fetal_place(alarm.fetus)}.1" if alarm.fetus else "1.0.0.0"
-        first = Row("CWE", codes.ALARM, "", (*event, "", "", alarm_text(alarm)))
+        first = Row("CWE", codes.ALARM, "", (*event, "", "", alert_text(alarm)))
         source = Row("CWE", codes.ALERT_SOURCE, "", codes.FETAL_RATE if alarm.fetus else codes.MONITOR)
     else:
         place = f"{fetal_place(alarm.fetus) if alarm.fetus else TOCO_PLACE}.1"
-        first = Row("ST", event, "", alarm_text(alarm))
+        first = Row("ST", event, "", alert_text(alarm))
         rate_bpm = _rate_bpm(alarm, state) if in_case and at_s == state.t_s else None
         source = rate_row("", rate_bpm, state) if alarm.fetus else Row("NM", codes.TOCO, "")
     standing = "inactive" if phase in ("end", "reset") else "latched" if alert.latched else "active"

@@ -97,8 +97,8 @@ def of_remark(remark: Remark, started_unix: float) -> Observation | None:
         pulse = "cuff_pulse" if "systolic_mmhg" in remark.data else "oximeter_pulse"
         values = remark.data | {pulse: remark.data.get("pulse_bpm")}
         for key, (code, place, unit) in _VITALS.items():
-            if values.get(key):
-                rows.append(Row("NM", code, place, decimal(values[key]), unit, at_unix=at_unix))
+            if value := values.get(key):
+                rows.append(Row("NM", code, place, decimal(value), unit, at_unix=at_unix))
     elif remark.kind in ("note", "marker"):
         code, metric = (codes.NOTE, 2) if remark.kind == "note" else (codes.MARKER, 3)
         rows.append(Row("TX", code, f"{NOTES_PLACE}.{metric}", remark.text or code.text, at_unix=at_unix))

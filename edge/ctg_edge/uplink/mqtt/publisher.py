@@ -25,6 +25,7 @@ POLL_S = 0.1
 BULLETIN_EVERY_S = 0.75
 """Under a second, so that each of the monitor's seconds gets its own."""
 OUTDATED_S = 2.0
+"""A state that has waited this long is not shown to the ward as the present."""
 SHEETS_EVERY_S = 10
 TAIL_S = SHEETS_EVERY_S + 5
 MOST_UNANSWERED = 3
@@ -125,10 +126,10 @@ class Publisher(Follower):
                 self._health.recover()
             # Only a new state is published, so a loop that has frozen shows in the ward as silence.
             state, at_s = self._latest or (None, 0.0)
-            if state and at_s > told_s and now - at_s < OUTDATED_S and told_number not in session.unanswered:  # noqa: SIM102
-                if told is None or _gist(state) != _gist(told) or at_s - told_s >= BULLETIN_EVERY_S:
-                    told_number = session.publish(self._publication("state", self._bulletin(state, at_s)))
-                    told, told_s = state, at_s
+            due = at_s - told_s >= BULLETIN_EVERY_S or _gist(state) != _gist(told)
+            if state and due and now - at_s < OUTDATED_S and told_number not in session.unanswered:
+                told_number = session.publish(self._publication("state", self._bulletin(state, at_s)))
+                told, told_s = state, at_s
             # A view keeps only the sheets of the case that it was last told of.
             sheets = self._sheets
             if told and (told.case and told.case.id) == (sheets and sheets.case_id):
@@ -145,7 +146,7 @@ class Publisher(Follower):
             bed=self._bed,
             sender=self._sender,
             sent_s=round(at_s, 3),
-            case=case and CaseLabel(case.id, case.started_unix, case.synthetic),
+            case=CaseLabel(case.id, case.started_unix, case.synthetic) if case else None,
             t_s=state.t_s,
             alarms=state.alarms,
             audible=state.audible,
@@ -177,9 +178,9 @@ class Publisher(Follower):
         return Publication(f"{ROOT}/{self._key}/{topic}", b"" if body is None else to_json(body).encode(), retain_s)
 
 
-def _gist(state: State) -> object:
+def _gist(state: State | None) -> object:
     """What the ward must learn at once."""
-    return state.alarms, state.audible, state.case
+    return state and (state.alarms, state.audible, state.case)
 
 
 class _SheetBacklog:
