@@ -14,7 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--broker", metavar="URL", help="mqtt://HOST:PORT or mqtts://HOST:PORT")
     parser.add_argument("--http", metavar="HOST:PORT", help=f"for the page; default: {ViewSettings().http}")
     parser.add_argument("--config", metavar="FILE", type=Path, help="login and token, as `ward-setup` writes them")
-    parser.add_argument("--data-dir", metavar="DIR", type=Path, help=f"for the known beds; default: {default_data_dir()}")
+    parser.add_argument(
+        "--data-dir", metavar="DIR", type=Path, help=f"for the known beds; default: {default_data_dir()}"
+    )
     parser.add_argument("--forget", metavar="BED", action="append", default=[], help="stop expecting this bed")
 
 

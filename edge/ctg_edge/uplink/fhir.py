@@ -160,7 +160,10 @@ class _Resources:
         """Its times are also given as seconds from the case's start, which an anonymous case keeps."""
         parts = {"start_s": int(start_s), "end_s": None if end_s is None else int(end_s), **(parts or {})}
         components = [
-            {"code": _concept(codes.local(name, name)), "valueString" if isinstance(part, str) else "valueInteger": part}
+            {
+                "code": _concept(codes.local(name, name)),
+                "valueString" if isinstance(part, str) else "valueInteger": part,
+            }
             for name, part in parts.items()
             if part is not None
         ]

@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 
 from ctg_edge.alarms.attention import highest
+from ctg_edge.alarms.table import RULES
 from ctg_edge.domain.alarm import Alarm, Priority
 from ctg_edge.uplink.mqtt.payloads import SHEET_S, SHEETS, Bulletin, Sheet
 from ctg_edge.ward.words import TROUBLE_WORDS
@@ -19,6 +20,7 @@ CLOCK_SLACK = 0.01
 """The share by which a bed's clock may run slower than ours without its messages seeming late."""
 RECENT_SHEETS = 12
 
+_GRAVITY = {name: place for place, name in enumerate(reversed(RULES), 1)}
 _LIVE_FIELDS = (
     "rates",
     "minutes",
@@ -113,6 +115,7 @@ class Bed:
             "online": live is not None,
             "alarms": alarms,
             "priority": highest(alarms),
+            "urgency": max(map(_urgency, alarms), default=0),
             "audible": audible,
             "last_alarms": last.alarms if last and not live else (),
         }
@@ -129,6 +132,12 @@ class Bed:
         heard = [each for each in (self._last, self._rival if now < self._shared_until else None) if each]
         floor = Priority.LOW if heard and all(each.standby for each in heard) else Priority.MEDIUM
         return max((floor, *(alarm.priority for each in heard for alarm in each.alarms)), key=lambda each: each.rank)
+
+
+def _urgency(alarm: Alarm) -> int:
+    """Greater is more urgent: by priority, then unanswered, then present, then earlier in the table of alarms."""
+    standing = 4 * alarm.priority.rank + 2 * alarm.sounding + (alarm.end_s is None)
+    return standing * (len(RULES) + 1) + _GRAVITY.get(alarm.id, 0)
 
 
 def for_page(sheet: Sheet) -> Sheet:

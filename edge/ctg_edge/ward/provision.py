@@ -50,7 +50,7 @@ def find_tool(name: str) -> str:
         return path
     package = _PACKAGES[name]
     raise InputError(
-        f"{name} is not installed. On Debian or Ubuntu: sudo apt-get install {package}. On macOS: brew install {package}"
+        f"{name} is not installed. On Debian: sudo apt-get install {package}. On macOS: brew install {package}"
     )
 
 

@@ -88,10 +88,15 @@ def play(follower: Follower, case: Case, seconds: Sequence[Second], result: Resu
             receiving=True,
             standby=False,
             twins=twins,
+            provisional=tuple(replace(event, known_s=None) for event in result.events if _pending(event, t_s)),
             audible=highest(alarms),
             analysis="running",
         )
     follower.close_case(len(seconds))
+
+
+def _pending(event: Event, t_s: int) -> bool:
+    return event.end_s <= t_s < (event.known_s or 0)
 
 
 def _stands(alarm: Alarm, t_s: int) -> bool:

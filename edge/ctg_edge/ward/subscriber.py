@@ -35,7 +35,7 @@ def subscribed(settings: WardSettings, board: Board) -> Iterator[None]:
 def _keep_connected(settings: WardSettings, board: Board, stopping: threading.Event) -> None:
     client_id = f"view.{secrets.token_hex(8)}"
     while not stopping.is_set():
-        session = Session(client_id, lambda message: board.take(message.topic, message.payload, message.retain))
+        session = Session(client_id, board.take)
         try:
             with session.connected(settings):
                 _listen(session, board, stopping)

@@ -81,7 +81,9 @@ class Website:
         admit(request, self._settings.access, Role.VIEW)
         if self._viewers >= MOST_VIEWERS:
             raise web.HTTPServiceUnavailable(text=f"there are already {MOST_VIEWERS} viewers")
-        socket = web.WebSocketResponse(protocols=["ctg-edge"], compress=False, max_msg_size=128, timeout=1, heartbeat=20)
+        socket = web.WebSocketResponse(
+            protocols=["ctg-edge"], compress=False, max_msg_size=128, timeout=1, heartbeat=20
+        )
         self._viewers += 1
         try:
             await socket.prepare(request)

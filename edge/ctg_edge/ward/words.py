@@ -4,7 +4,8 @@ from ctg_edge.words import N_, Wording
 
 TROUBLE_WORDS = {
     "broker_lost": Wording(
-        N_("No data: the ward's network link is lost"), N_("This screen cannot show alarms. Go to the rooms, and tell IT.")
+        N_("No data: the ward's network link is lost"),
+        N_("This screen cannot show alarms. Go to the rooms, and tell IT."),
     ),
     "bed_silent": Wording(
         N_("No data from this bed"), N_("This screen cannot show its alarms. Go to the room, and check the box.")

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
-from paho.mqtt.client import Client, MQTTMessage, MQTTv5
+from paho.mqtt.client import Client, MQTTv5
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
@@ -76,7 +76,8 @@ class Publication(NamedTuple):
 class Session:
     """Every method raises `LinkDown` once the connection is of no more use."""
 
-    def __init__(self, client_id: str, on_message: Callable[[MQTTMessage], None] | None = None) -> None:
+    def __init__(self, client_id: str, on_message: Callable[[str, bytes, bool], None] | None = None) -> None:
+        """`on_message` is given the topic, the payload, and whether the broker had it retained."""
         self.unanswered: dict[int, float] = {}
         """When each publication or subscription was sent that the broker has yet to acknowledge, by its number."""
         self._accepted = False
@@ -88,7 +89,7 @@ class Session:
         client.on_publish = lambda _, __, number, reason, ___: self._on_answer(number, reason, "a message")
         client.on_subscribe = lambda _, __, number, reasons, ___: self._on_answer(number, reasons[0], "a subscription")
         if on_message:
-            client.on_message = lambda _, __, message: on_message(message)
+            client.on_message = lambda _, __, message: on_message(message.topic, bytes(message.payload), message.retain)
 
     @contextlib.contextmanager
     def connected(self, settings: WardSettings, will: Publication | None = None) -> Iterator["Session"]:

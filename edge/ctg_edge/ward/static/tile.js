@@ -13,7 +13,7 @@ const BLANK = "---";
 const REMS_ACROSS = 36;
 const LARGEST_REM_PX = 18;
 
-export const isSounding = (alarm) => alarm.acknowledged_s === null || alarm.sounding_again;
+const isSounding = (alarm) => alarm.acknowledged_s === null || alarm.sounding_again;
 
 export function alarmWords(alarm, bed) {
   const text = presentText(alarm, bed.strip?.twins);

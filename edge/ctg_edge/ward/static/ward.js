@@ -7,7 +7,7 @@ import { Line } from "./line.js";
 import { Roll } from "./roll.js";
 import { SAY } from "./sentences.js";
 import { Sound } from "./sound.js";
-import { Tile, alarmWords, isSounding } from "./tile.js";
+import { Tile, alarmWords } from "./tile.js";
 import { clock } from "./time.js";
 import { STARS } from "./words.js";
 
@@ -49,13 +49,6 @@ function shown(key) {
   return { key, bed: bed.bed, strip: bed.strip, online: false, unheard: true, alarms: [], last_alarms };
 }
 
-/** Greater is more urgent: by priority, then unanswered, then present, then a danger before a fault. */
-function urgency({ priority, alarms }) {
-  const top = alarms.filter((alarm) => alarm.priority === priority);
-  const grounds = [isSounding, (alarm) => alarm.end_s === null, (alarm) => alarm.kind === "physiological"];
-  return grounds.reduce((sum, holds) => 2 * sum + top.some(holds), rank(priority));
-}
-
 function headline(beds) {
   const fault = (priority, text, check) => ({ priority, audible: priority, text, check });
   // Losing sight of the ward never makes it quieter.
@@ -64,9 +57,8 @@ function headline(beds) {
   if (line.status === "refused") return fault(blind, SAY.notConnected, SAY.giveToken);
   if (line.status === "lost") return fault("high", SAY.serverLost, SAY.goToRooms);
   if (line.broker.lost) return fault(blind, SAY.brokerLost, `${SAY.goToRooms} ${line.broker.cause ?? ""}`);
-  const bed = beds.filter((each) => each.priority).sort((a, b) => urgency(b) - urgency(a))[0];
+  const [bed, ...others] = beds.filter((each) => each.priority).sort((a, b) => b.urgency - a.urgency);
   if (!bed) return { text: beds.length ? (beds.every((each) => each.online) ? SAY.noAlarm : SAY.connecting) : SAY.noBeds };
-  const others = beds.filter((each) => each.priority && each !== bed).sort((a, b) => urgency(b) - urgency(a));
   return {
     bed,
     priority: bed.priority,
