@@ -138,7 +138,10 @@ def test_a_malformed_or_oversized_message_marks_only_its_own_bed(ward, topic, pa
     assert ward.summary() == (True,)
 
 
-@given(st.sampled_from(Bulletin.__struct_fields__), st.none() | st.integers() | st.floats() | st.text() | st.lists(st.none()))
+@given(
+    st.sampled_from(Bulletin.__struct_fields__),
+    st.none() | st.integers() | st.floats() | st.text() | st.lists(st.none()),
+)
 def test_no_value_in_any_field_keeps_the_other_beds_from_being_shown(field, value):
     ward = Ward()
     ward.say()
@@ -149,7 +152,12 @@ def test_no_value_in_any_field_keeps_the_other_beds_from_being_shown(field, valu
 
 def test_a_strip_holds_only_the_present_case_and_only_12_hours(ward):
     ward.say()
-    for sheet in (SHEET, replace(SHEET, index=1, case="earlier"), replace(SHEET, index=2), replace(SHEET, index=2 + SHEETS)):
+    for sheet in (
+        SHEET,
+        replace(SHEET, index=1, case="earlier"),
+        replace(SHEET, index=2),
+        replace(SHEET, index=2 + SHEETS),
+    ):
         ward.board.take("ctg/a/sheet/0", encode(sheet), True)
     assert [index for index in range(200) if ward.board.sheet("a", index)] == [0, 2 + SHEETS]
     ward.say(case=CaseLabel("next", 0))

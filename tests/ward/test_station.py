@@ -2,7 +2,6 @@
 
 import base64
 import signal
-
 import time
 from urllib.error import HTTPError
 
@@ -49,7 +48,9 @@ def overheard(broker, enough):
     return b"".join(heard.values()).decode()
 
 
-def test_a_late_view_gets_the_alarm_and_the_strip_and_both_survive_a_dead_and_a_frozen_broker(broker, make_bed, make_view):
+def test_a_late_view_gets_the_alarm_and_the_strip_and_both_survive_a_dead_and_a_frozen_broker(
+    broker, make_bed, make_view
+):
     bed, _ = make_bed("Room 2"), make_bed("Room 10")
     bed.room.play(1500, second(140.25))
     bed.room.alarm(FALL, shown=[FALL])
@@ -70,7 +71,9 @@ def test_a_late_view_gets_the_alarm_and_the_strip_and_both_survive_a_dead_and_a_
     until(lambda: view.summary() == alarming and not bed.problem)
 
 
-def test_a_bed_that_never_comes_up_is_missed_after_a_restart_until_it_is_forgotten(broker, make_bed, make_view, tmp_path):
+def test_a_bed_that_never_comes_up_is_missed_after_a_restart_until_it_is_forgotten(
+    broker, make_bed, make_view, tmp_path
+):
     broker.view_file.write_text(broker.view_file.read_text().replace("beds =", "# beds ="))
     bed, view = make_bed("Room 2"), make_view()
     until(lambda: view.summary() == {"Room 2": (True,)})
@@ -113,7 +116,9 @@ def test_names_stay_off_the_broker_unless_the_site_asks(broker, make_bed, asked,
     room.follower.add_entry(Remark(0, "note", "Dr Lee called", {"author": "Dr Lee"}))
     room.follower.add_entry(Remark(0, "setup", "Patient set", {"name": ANNA.name}))
     room.play(20)
-    text = overheard(broker, lambda heard: b"note" in heard.get("ctg/room-2/sheet/0", b"") and "ctg/room-2/state" in heard)
+    text = overheard(
+        broker, lambda heard: b"note" in heard.get("ctg/room-2/sheet/0", b"") and "ctg/room-2/state" in heard
+    )
     assert [name for name in ("Anna", "Dr Lee") if name in text] == sent
     assert (ANNA.identifier in text) == ("Anna" in sent)
 

@@ -192,10 +192,12 @@ class _SheetBacklog:
         self._taken: tuple[int, float] | None = None
 
     def update(self, sheets: Sheets | None, t_s: int, now: float) -> None:
+        """The sheet under the pen changes every second, so it is taken only now and then."""
+        newest = t_s // SHEET_S
+        older_changed = sheets is not None and min(sheets.changed, default=newest) < newest
         if self._taken is None or sheets is not self._sheets:
-            newest = t_s // SHEET_S
             self._sheets, self.indexes = sheets, set(range(newest - SHEETS + 1, newest + 1))
-        elif max(t_s - self._taken[0], now - self._taken[1]) < SHEETS_EVERY_S:
+        elif not older_changed and max(t_s - self._taken[0], now - self._taken[1]) < SHEETS_EVERY_S:
             return
         self._taken = (t_s, now)
         if sheets:
