@@ -15,7 +15,7 @@ mkdir -p "$root"/{usr/lib/systemd,opt/ctg-edge/current,sbin}
 cp -RP /lib/systemd/system "$root/usr/lib/systemd/"
 cp -R device/release/bin "$root/opt/ctg-edge/current/"
 ln -s usr/lib "$root/lib"
-units=("$root"/etc/systemd/system/*.service)
+units=("$root"/etc/systemd/system/*.{service,socket})
 # An unknown key is only a warning to systemd-analyze, so any output at all is a failure.
 complaints=$(systemd-analyze verify --root="$root" --man=no --recursive-errors=no "${units[@]##*/}" 2>&1) ||
     complaints+=" (failed)"

@@ -8,7 +8,7 @@ HERE=$(cd "$(dirname "$0")" && pwd -P)
 . "$HERE/system/usr/local/lib/ctg-edge/releases.sh"
 
 KIOSK=ctg-edge-kiosk.service
-UNITS=("${SERVICES[@]}" ctg-edge-recover.service ctg-edge-update.service)
+UNITS=("${SERVICES[@]}" ctg-edge-clock.socket ctg-edge-recover.service ctg-edge-update.service)
 # Raspberry Pi OS leaves the memory controller off, and the units' memory caps would then do nothing.
 KERNEL_OPTIONS=" cgroup_enable=memory consoleblank=0"
 
@@ -86,7 +86,7 @@ install() {
         udevadm control --reload
         udevadm trigger --subsystem-match=tty --subsystem-match=gpio
         systemctl daemon-reload
-        systemctl restart "${SERVICES[@]}"
+        systemctl restart ctg-edge-clock.socket "${SERVICES[@]}"
     fi
     sync
     say "Installed $(cat "$HERE/VERSION"). The settings are in $BOOT/ctg-edge.toml."
@@ -101,7 +101,8 @@ uninstall() {
     fi
     remove_system_files
     [ ! -f "$BOOT/cmdline.txt" ] || sed -i "1s/$KERNEL_OPTIONS//" "$BOOT/cmdline.txt"
-    rm -rf "$APP" /var/lib/ctg-edge/kernels
+    rm -rf "$APP" /var/lib/ctg-edge/{kernels,zone}
+    rmdir /media/ctg-edge 2>/dev/null || true
     ! systemd_is_running || systemctl daemon-reload
     say "Uninstalled. The cases in /var/lib/ctg-edge, the settings file and the two locked accounts are kept."
 }

@@ -7,14 +7,13 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from ctg_edge.appliance.clock import EARLIEST_UNIX
 from ctg_edge.doctor.result import Result, Verdict
 from ctg_edge.errors import InputError
 from ctg_edge.store.reader import Reader
 from ctg_edge.store.retention import LOW_SPACE_BYTES
 
 SLOW_WRITE_S = 1.0
-EARLIEST_UNIX = 1_767_225_600
-"""The start of 2026, before which this program did not exist."""
 HOT_C = 80
 """Where a Pi begins to slow itself down."""
 UNDER_VOLTAGE_NOW, UNDER_VOLTAGE_SINCE_BOOT = 1 << 0, 1 << 16
