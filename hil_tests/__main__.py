@@ -10,7 +10,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from ctg_edge.errors import InputError
-from ctg_edge.link.protocols import CODECS
+from ctg_edge.link.protocols import PROTOCOLS
 from hil_tests.judge import Outcome
 from hil_tests.junit import junit_xml
 from hil_tests.player import REAL_TIME_UP_TO
@@ -37,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     real = parser.add_argument_group("a real box; $CTG_EDGE_TOKEN holds its control token")
     real.add_argument("--port", metavar="DEV", help="the rig's end of the cable")
     real.add_argument("--device", metavar="HOST:PORT", help="the box's screen")
-    real.add_argument("--protocol", choices=CODECS, default="series50", help="what the box is set to")
+    real.add_argument("--protocol", choices=PROTOCOLS, default="series50", help="what the box is set to")
     real.add_argument("--baud", type=int, help="what the box is set to; default: the protocol's own")
     args = parser.parse_args(argv)
     if bool(args.port) != bool(args.device):

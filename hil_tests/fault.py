@@ -11,7 +11,7 @@ from msgspec import Meta
 
 from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.monitor import Monitor
-from ctg_edge.link.protocols import Codec
+from ctg_edge.link.protocols.protocol import SerialProtocol
 from hil_tests.cable import Cable
 from hil_tests.process import OwnBox
 
@@ -32,7 +32,7 @@ class Bench:
 
     monitor: Monitor
     cable: Cable
-    codec: Codec
+    codec: SerialProtocol
     own_box: OwnBox | None
     rng: random.Random
     undo: ExitStack = field(default_factory=ExitStack)

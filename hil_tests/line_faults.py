@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from ctg_edge.domain.trace import Channel, Second, Source
 from ctg_edge.link import messages
-from ctg_edge.link.protocols import CODECS
+from ctg_edge.link.protocols import PROTOCOLS
 from hil_tests.fault import Bench, Fate, Fault
 from hil_tests.uart import misread
 
@@ -111,7 +111,7 @@ class WrongBaud(Silence):
 
 class WrongProtocol(Silence):
     def carry(self, bench: Bench, second: Second, data: bytes) -> Carried:
-        other = next(codec for codec in CODECS.values() if codec is not bench.codec)
+        other = next(codec for codec in PROTOCOLS.values() if codec is not bench.codec)
         return other.encode(second), Fate.MUST_LOSE
 
 

@@ -13,7 +13,7 @@ from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
 from ctg_edge.errors import InputError
 from ctg_edge.link.messages import Note
-from ctg_edge.link.protocols import CODECS
+from ctg_edge.link.protocols import PROTOCOLS
 from hil_tests.box import Box, RigError, wait_for
 from hil_tests.cable import Cable
 from hil_tests.fault import Bench, Fate, Fault
@@ -59,7 +59,7 @@ class Player:
             cable, scenario.protocol, identity, paced=scenario.paced, auto_send=not scenario.poll_only
         )
         own_box = box if isinstance(box, OwnBox) else None
-        self._bench = Bench(self._monitor, cable, CODECS[scenario.protocol], own_box, random.Random(scenario.seed))
+        self._bench = Bench(self._monitor, cable, PROTOCOLS[scenario.protocol], own_box, random.Random(scenario.seed))
         self._observed = Observed()
         self._active: list[Fault] = []
         self._starting = False

@@ -30,8 +30,9 @@ def _command(*arguments: object) -> list[str]:
 
 
 @cache
-def _priority_by_length() -> dict[int, str]:
-    return {len(render(burst, 100)): priority.value for priority, burst in BURSTS.items()}
+def _priority_by_first_bytes() -> dict[str, str]:
+    """As `inject/aplay` logs them."""
+    return {render(burst, 100).lstrip(b"\0")[:64].hex(): priority.value for priority, burst in BURSTS.items()}
 
 
 class OwnBox(Box):
@@ -114,14 +115,14 @@ class OwnBox(Box):
         return pids
 
     def sounds(self) -> list[tuple[float, str]]:
-        """When each alarm burst began, with its priority."""
-        names = _priority_by_length()
-        return [(unix, names[length]) for unix, _, length in self._sound_log() if length in names]
+        """When each pulse of an alarm began, with its priority."""
+        names = _priority_by_first_bytes()
+        return [(unix, names[start]) for unix, _, start in self._sound_log() if start in names]
 
-    def _sound_log(self) -> list[tuple[float, int, int]]:
+    def _sound_log(self) -> list[tuple[float, int, str]]:
         path = self.folder / "sound.log"
         rows = map(str.split, path.read_text().splitlines() if path.exists() else ())
-        return [(float(unix), int(pid), int(length)) for unix, pid, length in rows]
+        return [(float(unix), int(pid), start) for unix, pid, start in rows]
 
     def _keep_log(self, process: subprocess.Popen[str]) -> None:
         assert process.stdout

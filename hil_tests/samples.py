@@ -5,7 +5,8 @@ import csv
 import io
 from itertools import pairwise
 
-from ctg_edge.domain.trace import NO_SIGNAL, SAMPLE_HZ, Second
+from ctg_edge.domain.trace import SAMPLE_HZ, Second
+from ctg_edge.link.protocols import PROTOCOLS
 from ctg_edge.recordings.recording import CHANNELS
 from hil_tests.fault import Fate
 from hil_tests.player import Observed
@@ -15,10 +16,8 @@ GAP_TOLERANCE_S = 3.0
 
 
 def _as_carried(second: Second, protocol: str) -> list[float]:
-    if protocol == "series50":
-        return [*second.fhr1.bpm, *second.fhr2.bpm, *second.mhr.bpm, *second.toco]
-    rates = [round(bpm) if round(bpm) >= 30 else 0 for bpm in second.fhr1.bpm + second.fhr2.bpm]
-    return [*rates, *NO_SIGNAL, *(min(toco, 127) for toco in second.toco)]
+    arrived = PROTOCOLS[protocol].carried(second)
+    return [*arrived.fhr1.bpm, *arrived.fhr2.bpm, *arrived.mhr.bpm, *arrived.toco]
 
 
 class Alignment:

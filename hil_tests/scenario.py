@@ -15,13 +15,12 @@ from msgspec.structs import replace
 from ctg_edge.alarms.table import RULES
 from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
 from ctg_edge.domain.alarm import Priority
-from ctg_edge.domain.settings import Protocol
 from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.labour import STORIES, tell
 from ctg_edge.emulator.story import Story
 from ctg_edge.errors import InputError
 from ctg_edge.link.capture import captured_line, read_capture
-from ctg_edge.link.protocols import CODECS
+from ctg_edge.link.protocols import PROTOCOLS
 from ctg_edge.recordings import ReadOptions, Recording
 from ctg_training.data import data_root
 from hil_tests.box_faults import AnyBoxFault
@@ -68,7 +67,7 @@ class Scenario(_Table, frozen=True):
     """The flags that `ctg-edge analyze` needs to read the recording."""
     story: str | Story | None = None
     seed: Seconds = 0
-    protocol: Protocol = "series50"
+    protocol: str = "series50"
     speed: Annotated[float, Meta(gt=0)] = math.inf
     paced: bool = False
     poll_only: bool = False
@@ -110,8 +109,8 @@ class Scenario(_Table, frozen=True):
             return tell(STORIES[self.story] if isinstance(self.story, str) else self.story, self.seed)
         path = self.recording_path()
         assert path
-        if (captured := captured_line(path)) and captured[0] in CODECS:
-            messages = CODECS[captured[0]].decoder().feed(b"".join(data for _, data in read_capture(path)))
+        if (captured := captured_line(path)) and captured[0] in PROTOCOLS:
+            messages = PROTOCOLS[captured[0]].decoder().feed(b"".join(data for _, data in read_capture(path)))
             return Recording.from_seconds(path.name, (each for each in messages if isinstance(each, Second)))
         return read_and_tell(path, self.read_options())
 
@@ -139,6 +138,8 @@ def _mistake(scenario: Scenario) -> str | None:
         return "give either a recording or a story"
     if isinstance(scenario.story, str) and scenario.story not in STORIES:
         return f"there is no story {scenario.story!r}; choose from {', '.join(STORIES)}"
+    if scenario.protocol not in PROTOCOLS:
+        return f"there is no protocol {scenario.protocol!r}; choose from {', '.join(PROTOCOLS)}"
     if scenario.same_as_analyze and not scenario.recording:
         return "same_as_analyze needs a recording"
     try:

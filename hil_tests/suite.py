@@ -11,9 +11,8 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ctg_edge.domain.settings import Protocol
 from ctg_edge.errors import InputError
-from ctg_edge.link.protocols import CODECS
+from ctg_edge.link.protocols import PROTOCOLS
 from ctg_edge.startup import kernel_cache
 from hil_tests.box import Box, RigError
 from hil_tests.cable import Cable
@@ -32,7 +31,7 @@ class RealBox:
     port: str
     address: str
     token: str = ""
-    protocol: Protocol = "series50"
+    protocol: str = "series50"
     baud: int | None = None
 
 
@@ -58,7 +57,7 @@ def run_suite(
             playable.append(scenario)
     if real:
         box = Box(real.address, real.token)
-        with closing(Cable(real.baud or CODECS[real.protocol].baud, Path(), real.port)) as cable:
+        with closing(Cable(real.baud or PROTOCOLS[real.protocol].baud, Path(), real.port)) as cable:
             for scenario in playable:
                 finish(_play(scenario, box, cable))
     elif playable:
@@ -103,7 +102,7 @@ def _is_plain(scenario: Scenario) -> bool:
 def _own_box(scenario: Scenario) -> Iterator[tuple[OwnBox, Cable]]:
     with (
         tempfile.TemporaryDirectory(prefix="ctg-rig-") as folder,
-        closing(Cable(CODECS[scenario.protocol].baud, Path(folder))) as cable,
+        closing(Cable(PROTOCOLS[scenario.protocol].baud, Path(folder))) as cable,
         closing(OwnBox(Path(folder), cable.pattern, scenario.protocol)) as box,
     ):
         yield box, cable

@@ -6,7 +6,7 @@ import pytest
 
 from ctg_edge.alarms.table import RULES
 from ctg_edge.domain.trace import Channel, Second
-from ctg_edge.link import series50
+from ctg_edge.link.protocols import series50
 from hil_tests.__main__ import main, shipped_scenarios
 from hil_tests.box_faults import AnyBoxFault
 from hil_tests.line_faults import LineFault
