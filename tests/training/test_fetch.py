@@ -2,12 +2,13 @@
 
 import hashlib
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote
 
 import pytest
 
-from ctg_training import sources
+from ctg_training import download, sources
 from ctg_training.cli import main
 
 FILES = {"1001.dat": bytes(range(256)) * 40, "1001.hea": b"header", "more/a b.txt": b"nested"}
@@ -18,6 +19,13 @@ class Handler(BaseHTTPRequestHandler):
         server, name = self.server, unquote(self.path[1:])
         start = int(self.headers.get("Range", "bytes=0-")[6:-1]) if server.takes_ranges else 0
         server.asked.append((name, start))
+        server.times.setdefault(name, []).append(time.monotonic())
+        if refusals := server.refusals.get(name):
+            status, headers = refusals.pop(0)
+            self.send_response_only(status)
+            for header in headers.items():
+                self.send_header(*header)
+            return self.end_headers()
         if name not in server.files:
             return self.send_error(404)
         if start and start >= len(server.files[name]):
@@ -39,6 +47,7 @@ def server(tmp_path, monkeypatch):
         listing = "".join(f"{hashlib.sha256(body).hexdigest()} {name}\n" for name, body in FILES.items())
         server.files = FILES | {"SHA256SUMS.txt": listing.encode()}
         server.asked, server.cut_at, server.takes_ranges = [], None, True
+        server.refusals, server.times = {}, {}
         url = f"http://127.0.0.1:{server.server_port}/"
         server.fetch = lambda *words: main(["fetch", *words, "--url", url, "--data", str(tmp_path)])
         thread = threading.Thread(target=server.serve_forever, args=(0.01,))
@@ -95,6 +104,35 @@ def test_a_bad_server_exits_2_with_the_cause(server, tmp_path, capsys, name, bod
     assert server.fetch() == 2
     assert cause in capsys.readouterr().err
     assert not list(tmp_path.rglob("1001.hea*"))
+
+
+NOON = "Mon, 01 Jan 2001 12:00:0{} GMT"
+
+
+@pytest.mark.parametrize(
+    ("name", "refusals", "waits_s"),
+    [
+        ("1001.hea", [(429, {"Retry-After": "1"})], [1]),
+        ("SHA256SUMS.txt", [(503, {"Retry-After": NOON.format(1), "Date": NOON.format(0)})], [1]),
+        ("1001.hea", [(503, {}), (429, {"Retry-After": "soon"})] * 2 + [(502, {})], [0.02, 0.04, 0.08, 0.16, 0.32]),
+    ],
+    ids=["seconds", "a date", "unsaid"],
+)
+def test_a_busy_server_is_given_the_time_that_it_asks_for(server, tmp_path, monkeypatch, name, refusals, waits_s):
+    monkeypatch.setattr(download, "FIRST_WAIT_S", 0.02)
+    server.refusals[name] = list(refusals)
+    assert (server.fetch(), held(tmp_path)) == (0, FILES)
+    times = server.times[name]
+    assert all(after - before >= wait_s for before, after, wait_s in zip(times[:-1], times[1:], waits_s, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("asked", "cause", "requests"), [("0", "HTTP 429", download.BUSY_ATTEMPTS), ("7200", "a wait of 120 min", 1)]
+)
+def test_a_server_that_stays_busy_ends_the_run(server, capsys, asked, cause, requests):
+    server.refusals["1001.hea"] = [(429, {"Retry-After": asked})] * 20
+    assert server.fetch() == 2
+    assert cause in capsys.readouterr().err.splitlines()[-1] and len(server.times["1001.hea"]) == requests
 
 
 def test_fhrma_is_checked_by_its_samples_whatever_its_start_time(server, tmp_path, data):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
-from ctg_training.download import DownloadError, Remote, read_url
+from ctg_training.download import DownloadError, Remote, Server
 
 CHECKSUMS = "SHA256SUMS.txt"
 FHRMA_FILES = Path(__file__).with_name("fhrma.tsv")
@@ -27,7 +27,7 @@ class Source:
 def _ctu_uhb(url: str, root: Path) -> list[Remote]:
     address = f"{url}/{CHECKSUMS}"
     remotes = {}
-    for number, line in enumerate(read_url(address, _MOST_LIST_BYTES).decode(errors="replace").splitlines(), 1):
+    for number, line in enumerate(Server().read(address, _MOST_LIST_BYTES).decode(errors="replace").splitlines(), 1):
         if not line.strip():
             continue
         entry = _LINE.fullmatch(line)
