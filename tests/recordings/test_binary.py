@@ -3,15 +3,17 @@
 import os
 import struct
 
+import edfio
 import numpy as np
 import pyedflib
 import pytest
+import scipy.io
 import wfdb
 
 from ctg_edge.domain.trace import Channel, Second
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import Recording, read_recording
-from tests.recordings.tracing import assert_same, changed, tracing
+from tests.recordings.tracing import assert_same, changed, labour, tracing
 
 TRACING = tracing()
 NAMES = {"toco": "UC", "mhr": "MHR", "fhr1": "FHR", "fhr2": "FHR2"}
@@ -50,7 +52,7 @@ def write_fhrm(folder):
     return folder / "rec.fhrm"
 
 
-@pytest.mark.parametrize("storage", ["16", "212", "80", "32"])
+@pytest.mark.parametrize("storage", ["16", "212", "80", "24", "32"])
 @pytest.mark.parametrize("suffix", ["", ".hea", ".dat"])
 def test_wfdb_by_any_name_with_signals_in_any_order(tmp_path, storage, suffix):
     recording = read_recording(f"{write_wfdb(tmp_path, storage=storage)}{suffix}")
@@ -127,6 +129,64 @@ def test_fhrma_files(tmp_path):
     (tmp_path / "text.fhr").write_text("time,fhr\n" * 20)
     with pytest.raises(InputError, match="not heart rates"):
         read_recording(tmp_path / "text.fhr")
+
+
+@pytest.mark.parametrize("header", [b"\0\0\0\0", b"time", bytes(8), b"\0\0\0\0time"])
+@pytest.mark.parametrize("suffix", [".fhr", ".fhrm", ".rcf", ".RCFM"])
+@pytest.mark.parametrize("analysed", [False, True])
+@pytest.mark.parametrize("mother", [False, True])
+def test_fhrmas_layouts_under_any_of_its_names(read, header, suffix, analysed, mother):
+    for recording in (labour(120), changed(labour(120, toco=False), lambda signal: signal // 3)):
+        signals = {name: signal for name, signal in recording.signals.items() if mother or name != "mhr"}
+        words = [signal * (2 if name == "toco" else 4) for name, signal in signals.items()]
+        words += [recording.fhr1 * 4, np.full(480, 560)] * analysed
+        found = read(header + np.column_stack(words).astype("<u2").tobytes(), name=f"rec{suffix}")
+        assert_same(found, Recording.from_signals("expected", signals))
+
+
+def test_a_fhrm_file_cut_within_a_sample_is_not_taken_for_one_with_a_longer_header(read, tmp_path):
+    found = read(write_fhrm(tmp_path).read_bytes() + struct.pack("<HH", 560, 600), name="cut.fhrm")
+    assert_same(found, TRACING)
+
+
+def test_physionets_matlab_form_is_read_by_its_header(tmp_path):
+    codes = np.array([TRACING.fhr1 * 100, TRACING.toco * 100], np.int16)
+    scipy.io.savemat(tmp_path / "recm.mat", {"val": codes}, format="4")
+    with pytest.raises(InputError, match=r"MATLAB.*recm\.hea is missing"):
+        read_recording(tmp_path / "recm.mat")
+    lines = (f"recm.mat 16+24 100 12 0 0 0 0 {name}\n" for name in ("FHR", "UC"))
+    (tmp_path / "recm.hea").write_text("recm 2 4 120\n" + "".join(lines))
+    expected = Recording.from_signals("expected", {"fhr1": TRACING.fhr1, "toco": TRACING.toco})
+    assert_same(read_recording(tmp_path / "recm.mat"), expected)
+
+
+def scaled_edf(path, physical_range, digital_range, **signals):
+    ranges = {"physical_range": physical_range, "digital_range": digital_range}
+    each = [edfio.EdfSignal(np.clip(data, *physical_range), 4, label=name, **ranges) for name, data in signals.items()]
+    edfio.Edf(each).write(path)
+    return path
+
+
+@pytest.mark.parametrize("physical_range", [(-800, 800), (-3000, 3000), (50, 210)])
+def test_no_signal_on_an_edf_scale_that_has_no_zero(tmp_path, physical_range):
+    fhr1 = labour(60).fhr1 * (np.arange(240) // 40 != 3)
+    found = read_recording(scaled_edf(tmp_path / "rec.edf", physical_range, (-2048, 2047), FHR=fhr1))
+    np.testing.assert_array_equal(found.fhr1 > 0, fhr1 > 0)
+
+
+def test_a_fall_through_the_floor_of_an_edf_scale_is_still_a_fall(tmp_path):
+    path = scaled_edf(tmp_path / "rec.edf", (50, 210), (-2048, 2047), FHR=np.linspace(140, 20, 240))
+    assert read_recording(path).fhr1.min() == 50
+
+
+@pytest.mark.parametrize("calibrated", [True, False])
+def test_an_unused_edf_channel_is_named_and_skipped(tmp_path, calibrated):
+    path = scaled_edf(tmp_path / "rec.edf", (0, 300), (-600, 600), FHR=TRACING.fhr1, FHR2=np.full(120, 150.0))
+    if not calibrated:
+        path.write_bytes(path.read_bytes().replace(b"300     300     ", b"300     0       "))
+    found = read_recording(path)
+    assert_same(found, Recording.from_signals("expected", {"fhr1": TRACING.fhr1}))
+    assert found.warnings == ("signal 'FHR2' is unused, and is skipped",)
 
 
 def test_seconds_and_back():

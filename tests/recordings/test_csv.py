@@ -1,6 +1,5 @@
 """Each file is one known tracing written another way; the expected value is that tracing."""
 
-import argparse
 import re
 import tracemalloc
 from datetime import datetime, timedelta
@@ -8,27 +7,15 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
+from ctg_edge.cli.reading import read_and_tell
 from ctg_edge.errors import InputError
-from ctg_edge.recordings import ReadOptions, read_recording
+from ctg_edge.recordings import ReadOptions
 from tests.recordings.tracing import assert_same, changed, table, tracing
 
 TRACING = tracing()
 CLEAN = table(TRACING)
 NEW_YEAR = datetime(2024, 12, 31, 23, 59, 50)
 FIRST_OF_FEBRUARY = datetime(2024, 2, 1, 23, 59, 50)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, *flags):
-        path = tmp_path / "trace.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        parser = argparse.ArgumentParser()
-        add_read_arguments(parser)
-        return read_recording(path, read_options(parser.parse_args(flags)))
-
-    return read
 
 
 def clock(form, start=NEW_YEAR, header="Time,FHR1,FHR2,MHR,UC"):

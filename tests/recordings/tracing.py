@@ -29,3 +29,21 @@ def assert_same(found, expected):
 
 def changed(recording, change):
     return Recording("changed", *(change(signal.copy()) for signal in recording.signals.values()))
+
+
+def labour(duration_s=900, seed=0, variability_bpm=3.0, depth_bpm=0.0, toco=True):
+    """Smooth variability about 140 bpm, and a contraction every 150 s, with a late deceleration of that depth."""
+    t_s = np.arange(duration_s * 4) / 4
+    noise = np.convolve(np.random.default_rng(seed).normal(size=len(t_s) + 59), np.hanning(60), "valid")
+
+    def humps(peak_s):
+        return np.cos(np.pi * np.clip(((t_s - peak_s + 75) % 150 - 75) / 80, -0.5, 0.5)) ** 2
+
+    fhr = 140 + variability_bpm * noise / noise.std() - depth_bpm * humps(105)
+    return Recording.from_signals("labour", {"fhr1": fhr, "mhr": 84 + noise / 4, "toco": toco * (10 + 50 * humps(75))})
+
+
+def stamped(recording, times_s, rows=slice(None)):
+    """The table with these times on its rows, and only these rows."""
+    header, *lines = table(recording, time=lambda t_s: f"{times_s[round(t_s * 4)]:.6f}").splitlines()
+    return "\n".join([header, *np.array(lines)[rows]]) + "\n"

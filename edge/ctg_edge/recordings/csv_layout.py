@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from ctg_edge.recordings.cells import grouping_marks, is_comment, is_nothing, starts_with_digit
 from ctg_edge.recordings.limits import Unreadable
 from ctg_edge.recordings.names import assign, plain, role_of
+from ctg_edge.recordings.options import ReadOptions
 
-_SEPARATORS = ("\t", ";", ",", "|", " ")
+SEPARATORS = ("\t", ";", ",", "|", " ")
+_CLOCK = re.compile(r"\d:\d\d")
+_FRACTION = re.compile(r"\d+[.,]\d*[1-9]0*")
 _UNIT_AFTER_SPACE = re.compile(r" +(?=[(\[])")
 
 
@@ -25,21 +28,18 @@ class Layout:
     time_grouping_marks: str
 
 
-def find_layout(lines: Sequence[str], chosen: Mapping[str, str]) -> Layout:
-    """`lines` is the top of the file, and `chosen` the columns that the user named."""
+def find_layout(lines: Sequence[str], options: ReadOptions) -> Layout:
+    """`lines` is the top of the file."""
+    chosen = options.columns
     separator, names, start = _named_header(lines, chosen) or _first_numbers(lines, chosen)
     if separator == " " and any(names):
         names = _spaced_names(lines[start - 1], lines[start:]) or names
-    roles = assign(names, chosen)
-    if (
-        "date" in roles
-        and "time" not in roles
-        and any(":" in cell for cell in _column(lines[start:], separator, roles["date"]))
-    ):
-        roles["time"] = roles.pop("date")
+    roles = assign(names, chosen, options.channel)
+    if "time" not in roles and (time := _unnamed_time(names, roles, lines[start:], separator)) is not None:
+        roles = {role: column for role, column in roles.items() if column != time} | {"time": time}
     units = [""] * len(names)
     for index in range(start, len(lines)):
-        cells = _split(lines[index], separator)
+        cells = split(lines[index], separator)
         if is_comment(lines[index]) or not any(cells):
             continue
         has_number = any(starts_with_digit(cell) and plain(cell) != "1min" for cell in cells)
@@ -50,18 +50,30 @@ def find_layout(lines: Sequence[str], chosen: Mapping[str, str]) -> Layout:
     return Layout(separator, names, units, roles, start, grouping_marks(times))
 
 
+def _unnamed_time(names: Sequence[str], roles: Mapping[str, int], below: Sequence[str], separator: str) -> int | None:
+    """A column of clock times under any name, or the index that pandas writes first, unless that numbers the rows."""
+    spare = [column for column in range(len(names)) if column == roles.get("date") or column not in roles.values()]
+    for column in sorted(spare, key=lambda column: column != roles.get("date")):
+        cells = _column(below, separator, column)
+        if 2 * sum(bool(_CLOCK.search(cell)) for cell in cells) > len(cells):
+            return column
+        if column == 0 and any(names) and not names[0] and any(_FRACTION.fullmatch(cell) for cell in cells):
+            return column
+    return None
+
+
 def _column(lines: Sequence[str], separator: str, index: int) -> list[str]:
-    return [cell for line in lines for cell in _split(line, separator)[index : index + 1]]
+    return [cell for line in lines for cell in split(line, separator)[index : index + 1]]
 
 
 def _spaced_names(header: str, below: Sequence[str]) -> list[str] | None:
     """Names that hold single spaces, as in "Elapsed time   FHR 1   UC", if the rows have just so many cells."""
     names = re.split(r" {2,}", header.lstrip("#%").strip())
-    widths = {len(cells) for line in below if _is_numbers(cells := _split(line, " "))}
+    widths = {len(cells) for line in below if _is_numbers(cells := split(line, " "))}
     return names if len(names) == max(widths, default=0) else None
 
 
-def _split(line: str, separator: str) -> list[str]:
+def split(line: str, separator: str) -> list[str]:
     if separator == " ":
         line = _UNIT_AFTER_SPACE.sub("", line.strip())
     try:
@@ -82,15 +94,15 @@ def _named_header(lines: Sequence[str], chosen: Mapping[str, str]) -> tuple[str,
     most = 0
     has_numbers = False
     for index, line in enumerate(lines):
-        if best and _is_numbers(_split(line, best[0])):
+        if best and _is_numbers(split(line, best[0])):
             if most > 1:
                 break
             has_numbers = True
-        for separator in _SEPARATORS:
-            names = _split(line.lstrip("#%"), separator)
+        for separator in SEPARATORS:
+            names = split(line.lstrip("#%"), separator)
             roles = {wanted.get(plain(name)) or role_of(name) for name in names} - {None}
             # Spaces also part the words of a name or a title, so they separate only where nothing else does.
-            if separator == " " and any(other in line for other in _SEPARATORS[:-1]):
+            if separator == " " and any(other in line for other in SEPARATORS[:-1]):
                 continue
             better = len(roles) > most or (
                 len(roles) == most and best is not None and best[2] <= index and not has_numbers
@@ -104,11 +116,11 @@ def _named_header(lines: Sequence[str], chosen: Mapping[str, str]) -> tuple[str,
 def _first_numbers(lines: Sequence[str], chosen: Mapping[str, str]) -> tuple[str, list[str], int]:
     """For a table whose names say nothing, or that has none."""
     for index, line in enumerate(lines):
-        separator = next((separator for separator in _SEPARATORS if separator in line.strip(" \n")), "\t")
-        cells = _split(line, separator)
+        separator = next((separator for separator in SEPARATORS if separator in line.strip(" \n")), "\t")
+        cells = split(line, separator)
         if not _is_numbers(cells):
             continue
-        above = _split(lines[index - 1], separator) if index else []
+        above = split(lines[index - 1], separator) if index else []
         if len(above) == len(cells):
             return separator, above, index
         if not chosen:

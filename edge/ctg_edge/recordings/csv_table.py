@@ -2,71 +2,75 @@
 
 import csv
 import math
-from array import array
 from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ctg_edge.domain.trace import SAMPLE_HZ
+from ctg_edge.recordings.block_rows import find_blocks, read_blocks
 from ctg_edge.recordings.cells import Numbers, bare, is_comment, is_nothing, starts_with_digit
+from ctg_edge.recordings.contents import Contents
 from ctg_edge.recordings.csv_layout import Layout, find_layout
+from ctg_edge.recordings.decimal_commas import refuse_split_numbers
 from ctg_edge.recordings.limits import MAX_HOURS, MIN_RATE_HZ, Unreadable, check_duration, check_rate
-from ctg_edge.recordings.names import plain, scale_of, unread
+from ctg_edge.recordings.names import plain
 from ctg_edge.recordings.options import ReadOptions
-from ctg_edge.recordings.recording import CHANNELS, Recording
-from ctg_edge.recordings.resampling import latest_samples
 from ctg_edge.recordings.stamps import Stamps
+from ctg_edge.recordings.table import NO_TIMES, Table
 from ctg_edge.recordings.text import count_rows, open_text
-from ctg_edge.recordings.timeline import NO_ROW, rows_at_4_hz, unit_in
+from ctg_edge.recordings.timeline import NO_ROW
 
 MAX_ROWS = MAX_HOURS * 3600 * SAMPLE_HZ
 MAX_LINE_CHARACTERS = 20_000
 _TOP_LINES = 200
 _OPENING_LINES = 2000
+_FEWEST_ROWS = 20
 _PACE_ERROR_HZ = 0.05
 _TOO_MANY_ROWS = f"it has over {MAX_ROWS} rows, the limit of {MAX_HOURS} h at {SAMPLE_HZ} Hz"
 
 
-def read(path: Path, options: ReadOptions) -> Recording:
+def read(path: Path, options: ReadOptions) -> Contents:
+    with open_text(path, options.encoding) as text:
+        return read_lines(_lines(text), options, "CSV", count_rows(path, MAX_ROWS + _TOP_LINES) - _TOP_LINES)
+
+
+def read_lines(lines: Iterator[str], options: ReadOptions, kind: str, least_rows: int = 0) -> Contents:
     if options.rate_hz is not None:
         check_rate(options.rate_hz)
-    with open_text(path, options.encoding) as text:
-        lines = _lines(text)
-        top = list(islice(lines, _TOP_LINES))
-        layout = find_layout(top, options.columns)
-        if options.rate_hz is None and "time" not in layout.roles:
-            raise Unreadable(
-                "it has no time column, so its sampling rate is unknown; give --rate (such as --rate 4),"
-                " or name the column with --column time=NAME"
-            )
-        opening = top[layout.first_line :] + list(islice(lines, _OPENING_LINES))
-        _check_length(path, layout, options, opening)
-        table = _Table(layout, options)
-        table.fill(chain(opening, lines))
-    rows = table.rows_at_4_hz()
-    signals = {
-        role: np.where(rows == NO_ROW, 0, np.asarray(values)[rows])
-        * scale_of(role, layout.names[column] + layout.units[column])
-        for role, (column, values) in table.channels.items()
-    }
-    return Recording.from_signals(path.name, signals, unread=unread(layout.names, layout.roles))
+    top = list(islice(lines, _TOP_LINES))
+    if blocks := find_blocks(top):
+        return read_blocks(blocks, chain(top[blocks.first_line :], lines), options, kind)
+    layout = find_layout(top, options)
+    if options.rate_hz is None and "time" not in layout.roles:
+        raise Unreadable(NO_TIMES)
+    opening = top[layout.first_line :] + list(islice(lines, _OPENING_LINES))
+    _check_length(least_rows, layout, options, opening)
+    table = _Parser(layout, options).parse(chain(opening, lines))
+    refuse_split_numbers(layout, opening)
+    return table.contents(options, kind)
 
 
-def _check_length(path: Path, layout: Layout, options: ReadOptions, opening: list[str]) -> None:
+def holds_table(lines: Iterator[str], options: ReadOptions) -> bool:
+    """Whether there is a fetal rate, with more rows than a page of details about the birth would have."""
+    top = list(islice(lines, _TOP_LINES))
+    try:
+        return bool(find_blocks(top)) or len(top) - find_layout(top, options).first_line >= _FEWEST_ROWS
+    except Unreadable:
+        return False
+
+
+def _check_length(count: int, layout: Layout, options: ReadOptions, opening: list[str]) -> None:
     """Refuse an over-long file from a count of its rows and the pace of the first few, before parsing the rest."""
-    count = count_rows(path, MAX_ROWS + _TOP_LINES) - _TOP_LINES
     if count > MAX_ROWS:
         raise Unreadable(_TOO_MANY_ROWS)
     if count <= MAX_HOURS * 3600 * MIN_RATE_HZ:
         return
-    table = _Table(layout, options)
     try:
-        table.fill(iter(opening))
-        held_s = np.count_nonzero(table.rows_at_4_hz() != NO_ROW) / SAMPLE_HZ
+        table = _Parser(layout, options).parse(iter(opening))
+        held_s = np.count_nonzero(table.place(options).rows != NO_ROW) / SAMPLE_HZ
     except Unreadable:
         return  # The whole file may settle it, or will give the same cause.
     # The pace is taken as a whole rate, so that a coarse clock cannot put a file that fits over the limit.
@@ -80,46 +84,31 @@ def _lines(text: TextIO) -> Iterator[str]:
         yield line
 
 
-class _Table:
+class _Parser:
     def __init__(self, layout: Layout, options: ReadOptions) -> None:
         self._layout = layout
-        self._options = options
         self._timed = options.rate_hz is None
         self._time = layout.roles.get("time")
-        self._date = layout.roles.get("date")
-        self._numbers = Numbers()
-        self.channels = {role: (column, array("f")) for role, column in layout.roles.items() if role in CHANNELS}
-        self.stamps = Stamps(layout.time_grouping_marks)
-        self.lines = array("I")
-        """The file's line number for each row."""
 
-    def fill(self, lines: Iterator[str]) -> None:
-        layout, numbers, time, date = self._layout, self._numbers, self._time, self._date
-        channels = list(self.channels.values())
+    def parse(self, lines: Iterator[str]) -> Table:
+        layout, numbers, time, date = self._layout, Numbers(), self._time, self._layout.roles.get("date")
+        table = Table(layout.names, layout.units, layout.roles, Stamps(layout.time_grouping_marks))
+        channels = [(layout.roles[role], values) for role, values in table.channels.items()]
         for line, row in self._rows(lines):
             try:
                 for column, values in channels:
                     values.append(numbers[row[column]])
                 if self._timed and time is not None:
                     column = time
-                    self.stamps.add(row[time], "" if date is None else row[date])
+                    table.stamps.add(row[time], "" if date is None else row[date])
             except ValueError:
                 kind = "a time; to ignore its times, give --rate" if column == time else "a number"
                 name = layout.names[column] or f"column {column + 1}"
                 raise Unreadable(f"line {line}: {row[column][:40]!r} under {name[:40]!r} is not {kind}") from None
-            self.lines.append(line)
-            if len(self.lines) > MAX_ROWS:
+            table.lines.append(line)
+            if len(table.lines) > MAX_ROWS:
                 raise Unreadable(_TOO_MANY_ROWS)
-
-    def rows_at_4_hz(self) -> NDArray[np.intp]:
-        layout, options = self._layout, self._options
-        if not self.lines:
-            raise Unreadable("it has a header and no samples")
-        if options.rate_hz is not None:
-            return latest_samples(len(self.lines), options.rate_hz)
-        time = layout.roles["time"]
-        unit = options.time_unit or unit_in(layout.units[time]) or unit_in(layout.names[time])
-        return rows_at_4_hz(self.stamps, unit, np.asarray(self.lines))
+        return table
 
     def _rows(self, lines: Iterator[str]) -> Iterator[tuple[int, list[str]]]:
         """Each row of samples, as wide as the header, with its line number."""

@@ -6,6 +6,8 @@ from ctg_edge.errors import InputError
 
 MAX_HOURS = 240
 MAX_FILE_MB = 512
+MAX_JSON_MB = 128
+"""JSON is parsed whole, into several times its size."""
 MIN_RATE_HZ = 1.0
 MAX_RATE_HZ = 1000.0
 
@@ -22,6 +24,11 @@ def check_size(path: Path) -> int:
     if size > MAX_FILE_MB * 10**6:
         raise InputError(f"{path}: {size / 10**6:.0f} MB is over the limit of {MAX_FILE_MB} MB")
     return size
+
+
+def check_unpacked_size(size: int) -> None:
+    if size > MAX_FILE_MB * 10**6:
+        raise Unreadable(f"unpacked, it is over the limit of {MAX_FILE_MB} MB")
 
 
 def check_duration(duration_s: float) -> None:

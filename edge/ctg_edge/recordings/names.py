@@ -5,10 +5,12 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from ctg_edge.recordings.limits import Unreadable
+from ctg_edge.recordings.recording import CHANNELS
 
 _FETAL = r"(fhr|hr|fcf|rcf|fhf|fh|us|f(o?etal|o?etus)(heartrate|heart|hr|rate)?|heartrate)"
 _UNIT = r"(value|signal|raw|ext|int|rel|us|doppler)?(bpm|1min|beatsmin|beatsperminute|mmhg|kpa|nd|au|nu|units?)?"
 _TIME_UNIT = r"(in)?(ms|msec|milliseconds?|s|secs?|seconds?|min|mins|minutes?|h|hours?|utc|local|(hh)?mmss\w*)"
+COUNTDOWN = r"(to|until|before)(birth|delivery|end)|remaining|countdown"
 _NAMES = {
     "fhr1": rf"({_FETAL}(0?1|a)?|twin(1|a)){_UNIT}",
     "fhr2": rf"({_FETAL}(0?2|b)|twin(2|b)){_UNIT}",
@@ -17,13 +19,16 @@ _NAMES = {
     rf"|uterine(act|activity|contractions?|pressure)?)1?{_UNIT}",
     "time": rf"(t|(date|clock|elapsed|relative|sample|unix)?time|timestamp|clock|timeofday|elapsed|offset|epoch"
     rf"|zeit|uhrzeit|temps|heure|tiempo|hora|tempo|tijd|cas)({_TIME_UNIT})?"
-    r"|ms|milliseconds|s|secs?|seconds?|min|minutes?",
+    r"|ms|milliseconds|s|secs?|seconds?|min|minutes?"
+    rf"|({_TIME_UNIT}|time)?({COUNTDOWN})({_TIME_UNIT})?",
     "date": r"date|datum|fecha|day",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _NAMES.items()}
 _BRACKETED = re.compile(r"[(\[{][^)\]}]{0,40}[)\]}]")
 _ANYONES_RATE = re.compile(rf"(hr|heartrate){_UNIT}")
 _SAYS_FETAL = re.compile(r"fhr|fo?et(al|us)")
+_FILE_WORDS = {"bpm": "fhr1", "uterus": "toco"}
+_TOO_SHORT_FOR_A_FILE = ("up", "us", "fh", "mat")
 _LONGEST_NAME = 80
 _MOST_LISTED = 12
 _MMHG_PER_KPA = 7.50062
@@ -44,13 +49,22 @@ def role_of(name: str) -> str | None:
     return next((role for key in keys for role, pattern in _PATTERNS.items() if pattern.fullmatch(key)), None)
 
 
+def channel_named(word: str) -> str | None:
+    """The channel that a word in the name of a file or a folder stands for."""
+    role = None if plain(word) in _TOO_SHORT_FOR_A_FILE else _FILE_WORDS.get(plain(word)) or role_of(word)
+    return role if role in CHANNELS else None
+
+
 def scale_of(role: str, label: str) -> float:
     """What turns a signal's unit into the wire's. `label` holds its name and unit."""
     return _MMHG_PER_KPA if role == "toco" and "kpa" in label.lower() else 1.0
 
 
-def assign(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
-    """The index of the name that plays each role. `chosen` is what the user said, and goes before any guess."""
+def assign(names: Sequence[str], chosen: Mapping[str, str], lone: str | None = None) -> dict[str, int]:
+    """The index of the name that plays each role. `chosen` is what the user said, and goes before any guess.
+
+    `lone` is the channel that the file holds if it has only one signal, whatever that is called.
+    """
     roles = {role: _find(names, wanted) for role, wanted in chosen.items()}
     taken = set(roles.values())
     for index, name in enumerate(names):
@@ -63,6 +77,11 @@ def assign(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
             raise Unreadable(
                 f"both {names[roles[role]]!r} and {name!r} could be {role}; choose with --column {role}=NAME or NUMBER"
             )
+    signals = [
+        index for index, name in enumerate(names) if name and index not in (roles.get("time"), roles.get("date"))
+    ]
+    if lone and len(signals) == 1 and not chosen.keys() & CHANNELS and _may_be(names[signals[0]], lone):
+        return {role: index for role, index in roles.items() if role not in CHANNELS} | {lone: signals[0]}
     if "fhr1" not in roles and "fhr2" not in roles:
         raise Unreadable(f"no fetal heart rate among {listed(names)}; name it with --column fhr1=NAME")
     if "fhr1" in roles and "fhr1" not in chosen and _ANYONES_RATE.fullmatch(plain(guess := names[roles["fhr1"]])):
@@ -70,6 +89,14 @@ def assign(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
             if _SAYS_FETAL.search(plain(name)):
                 raise Unreadable(f"{guess!r} may be the mother's and {name!r} fetal; choose with --column fhr1=NAME")
     return roles
+
+
+def _may_be(name: str, channel: str) -> bool:
+    """A plain "HR" or "FHR" says nothing of which heart it is."""
+    role = role_of(name)
+    if role == "fhr1" and channel != "toco":
+        return channel != "mhr" or not _SAYS_FETAL.search(plain(name))
+    return role in (None, channel)
 
 
 def unread(names: Sequence[str], roles: Mapping[str, int]) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import repeat
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -39,6 +40,12 @@ class Recording:
     """What the file says about itself, such as "pH" in a WFDB header."""
     unread: tuple[str, ...] = ()
     """The names of the file's other columns or signals, any of which may be a channel under an unknown name."""
+    how: str = ""
+    """How its file was read, in one line."""
+    warnings: tuple[str, ...] = ()
+    """What in the file was doubtful, or was not taken at its word."""
+    companions: tuple[Path, ...] = ()
+    """The other files from which its channels came."""
 
     @classmethod
     def from_signals(

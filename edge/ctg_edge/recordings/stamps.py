@@ -11,7 +11,7 @@ from ctg_edge.recordings.cells import bare, is_nothing, number, ungrouped
 from ctg_edge.recordings.limits import Unreadable
 from ctg_edge.recordings.recording import Signal
 
-_DAY_S = 86400
+DAY_S = 86400
 _CLOCK = re.compile(
     r"(.{0,40}?)(?<!\d)(\d{1,5}):([0-5]?\d)(?::([0-5]?\d|60))?(?:[.,](\d{1,12}))?"
     r" ?(?:([ap])\.? ?m\.?)? ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?(?: (.{1,40}))?"
@@ -23,6 +23,8 @@ _DATE_ORDERS = [
     for month in ("%m", "%b")
     for year in ("%Y", "%y")
 ]
+_DAY_COUNT = re.compile(r"(-?\d+) days?,? *\+?")
+"""As Python and pandas write a length of time: "0 days 00:00:01"."""
 _MOST_DATES = 1000
 
 
@@ -50,6 +52,14 @@ class Stamps:
             raise ValueError(cell)
         self._values.append(value)
 
+    def drop_last(self) -> None:
+        del self._values[-1:]
+        self._dates = [(row, date) for row, date in self._dates if row < len(self._values)]
+
+    @property
+    def has_dates(self) -> bool:
+        return any(not _DAY_COUNT.fullmatch(date) for _, date in self._dates)
+
     def values(self) -> Signal:
         """Numbers as they stand; clock times in seconds that go on rising through midnight."""
         values = np.array(self._values)
@@ -57,7 +67,7 @@ class Stamps:
             values = self._unpack(values)
         if self._dates:
             rows, dates = zip(*self._dates, strict=True)
-            values += np.repeat(_days(dates), np.diff([0, *rows[1:], len(values)])) * _DAY_S
+            values += np.repeat(_days(dates), np.diff([0, *rows[1:], len(values)])) * DAY_S
         # A date that never changes may be the day the recording began, so the clock can still turn under it.
         if self.is_clock and len(self._dates) < 2:
             values[1:] += np.cumsum(self._turns_s(np.diff(values)))
@@ -75,8 +85,8 @@ class Stamps:
     def _turns_s(self, steps: Signal) -> Signal:
         """For each step, the whole dial if the clock went round there."""
         if self._has_hours:
-            twelve_hours = (steps > -_DAY_S / 2) & (steps <= 60 - _DAY_S / 2)
-            return np.select([steps <= -_DAY_S / 2, twelve_hours], [_DAY_S, _DAY_S / 2])
+            twelve_hours = (steps > -DAY_S / 2) & (steps <= 60 - DAY_S / 2)
+            return np.select([steps <= -DAY_S / 2, twelve_hours], [DAY_S, DAY_S / 2])
         midnight = self.may_be_hours & (steps == 1 - 24 * 60)
         return np.select([midnight, steps < -1800], [24.0 * 60, 3600.0])
 
@@ -117,6 +127,9 @@ def _days(dates: tuple[str, ...]) -> list[int]:
     which no recording does, so the order with the shortest span is the right one."""
     if len(dates) == 1:
         return [0]
+    if all(counts := [_DAY_COUNT.fullmatch(date) for date in dates]):
+        days = [int(count[1]) for count in counts if count]
+        return [day - days[0] for day in days]
     parts = [" ".join(_DATE_PART.findall(date.lower())) for date in dates]
     readings = []
     for order in _DATE_ORDERS:

@@ -1,6 +1,7 @@
 """Opens a text file in the encoding that it marks or shows."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import TextIO
 
@@ -14,15 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_CONTROL = re.compile(rb"[\0-\x08\x0e-\x19]")
 _AS_ZEROS_AND_NEWLINES = bytes.maketrans(b"123456789\r", b"000000000\n")
 _ALL_ELSE = bytes(set(range(256)) - set(b"0123456789\r\n"))
-_SIGNATURES = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook; unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
-    b"%PDF": "a PDF, which holds no samples",
-    b"SQLite format": "a database; `ctg-edge export` writes a stored case as a recording",
-}
 
 
 def open_text(path: Path, encoding: str | None) -> TextIO:
@@ -34,6 +29,11 @@ def open_text(path: Path, encoding: str | None) -> TextIO:
         return path.open(encoding=encoding or _encoding(probe), errors="replace")
     except LookupError:
         raise Unreadable(f"--encoding {encoding} is not a known text encoding") from None
+
+
+def opening_text(path: Path) -> str:
+    with open_text(path, None) as text:
+        return text.read(_PROBE_BYTES)
 
 
 def count_rows(path: Path, most: int) -> int:
@@ -49,14 +49,11 @@ def _encoding(probe: bytes) -> str:
     for mark, encoding in _MARKS:
         if probe.startswith(mark):
             return encoding
-    for signature, cause in _SIGNATURES.items():
-        if probe.startswith(signature):
-            raise Unreadable(f"it is {cause}")
     even, odd = probe[0::2].count(0), probe[1::2].count(0)
     if max(even, odd) > len(probe) / 4 > 10 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    if probe.rstrip(b"\0").count(0) > 1 + len(probe) / 100:
-        raise Unreadable("it is not text, nor WFDB, EDF, .fhr or .fhrm")
+    if len(_CONTROL.findall(probe.rstrip(b"\0"))) > 1 + len(probe) / 100:
+        raise Unreadable("it is binary, and not WFDB, EDF, FHRMA, MATLAB or Excel")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(probe)
     except UnicodeDecodeError:

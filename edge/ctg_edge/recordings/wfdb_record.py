@@ -6,17 +6,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ctg_edge.recordings.contents import Contents
 from ctg_edge.recordings.limits import Unreadable, check_duration, check_rate, check_size
 from ctg_edge.recordings.names import assign, scale_of, unread
 from ctg_edge.recordings.options import ReadOptions
-from ctg_edge.recordings.recording import CHANNELS, Recording
+from ctg_edge.recordings.recording import CHANNELS
 from ctg_edge.recordings.resampling import to_4_hz
 from ctg_edge.recordings.text import open_text
 from ctg_edge.recordings.wfdb_header import Header, parse_header
 
 _MAX_HEADER_BYTES = 10**6
 _PACKED = 212
-_FORMATS = {16: ("<i2", 16), 61: (">i2", 16), 160: ("<u2", 16), 80: ("u1", 8), 32: ("<i4", 32), _PACKED: ("u1", 12)}
+_THREE_BYTES = 24
+_FORMATS = {
+    16: ("<i2", 16),
+    61: (">i2", 16),
+    160: ("<u2", 16),
+    80: ("u1", 8),
+    _THREE_BYTES: ("u1", 24),
+    32: ("<i4", 32),
+    _PACKED: ("u1", 12),
+}
 """For each storage format, its NumPy type and its bits a sample. The lowest code means an invalid sample."""
 
 
@@ -29,7 +39,15 @@ def beside(path: Path, name: str) -> Path | None:
     return next((other for other in others if other.name.lower() == name.lower()), None)
 
 
-def read(path: Path, options: ReadOptions) -> Recording:
+def has_header(path: Path) -> bool:
+    """Whether a header beside this file makes it a record's samples. A MATLAB file must be named in it."""
+    header_path = beside(path, f"{path.stem}.hea")
+    if header_path is None or path.suffix.lower() != ".mat":
+        return header_path is not None
+    return check_size(header_path) <= _MAX_HEADER_BYTES and b".mat" in header_path.read_bytes().lower()
+
+
+def read(path: Path, options: ReadOptions) -> Contents:
     header_path = path if path.suffix.lower() == ".hea" else beside(path, f"{path.stem}.hea")
     if header_path is None:
         raise Unreadable(f"its header {path.stem}.hea is missing; a WFDB record needs both files")
@@ -40,9 +58,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
     check_rate(header.rate_hz)
     check_duration(header.frames / header.rate_hz)
     names = [signal.name for signal in header.signals]
-    roles = assign(names, options.columns)
+    roles = assign(names, options.columns, options.channel)
     signals = {role: _signal(header_path, header, role, index) for role, index in roles.items() if role in CHANNELS}
-    return Recording.from_signals(path.name, signals, header.comments, unread(names, roles))
+    origins = {role: repr(names[roles[role]]) for role in signals}
+    return Contents(f"WFDB at {header.rate_hz:g} Hz", signals, origins, header.comments, unread(names, roles))
 
 
 def _signal(header_path: Path, header: Header, role: str, index: int) -> NDArray[Any]:
@@ -52,7 +71,7 @@ def _signal(header_path: Path, header: Header, role: str, index: int) -> NDArray
     # A pair that was renamed still has the old name inside its header.
     path = beside(header_path, Path(signal.file).name)
     if path is None and all(other.file == signal.file for other in header.signals):
-        path = beside(header_path, f"{header_path.stem}.dat")
+        path = beside(header_path, header_path.stem + (Path(signal.file).suffix or ".dat"))
     if path is None:
         raise Unreadable(f"its signal file {signal.file[:60]!r} is missing; a WFDB record needs both files")
 
@@ -74,6 +93,9 @@ def _signal(header_path: Path, header: Header, role: str, index: int) -> NDArray
 
 def _codes(path: Path, storage: int, offset_bytes: int, count: int) -> NDArray[Any]:
     dtype, bits = _FORMATS[storage]
+    if storage == _THREE_BYTES:
+        triples = np.fromfile(path, dtype, 3 * count, offset=offset_bytes).reshape(-1, 3)
+        return np.asarray(np.pad(triples, ((0, 0), (1, 0))).view("<i4").ravel() >> 8)
     if storage != _PACKED:
         codes = np.fromfile(path, dtype, count, offset=offset_bytes)
         return codes.astype(np.int32) - (1 << bits - 1) if codes.dtype.kind == "u" else codes
