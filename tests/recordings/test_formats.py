@@ -97,6 +97,7 @@ FILES = {
     "gzipped without saying so.csv": gzip.compress(CSV.encode("utf-16")),
     "trace.json.gz": gzip.compress(json.dumps(OBJECTS).encode()),
     "a row a minute.csv": minute_rows(),
+    "a row a minute, from a spreadsheet.csv": minute_rows().replace(",0,1,", ",0.0E+00,1.0,", 1) + "\nTotal,,,9\n",
 }
 
 

@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ctg_edge.domain.trace import SAMPLE_HZ
-from ctg_edge.recordings.cells import Numbers
+from ctg_edge.recordings.cells import Numbers, is_comment, number
 from ctg_edge.recordings.contents import Contents
 from ctg_edge.recordings.csv_layout import SEPARATORS, split
-from ctg_edge.recordings.limits import Unreadable, check_duration
+from ctg_edge.recordings.limits import MAX_HOURS, Unreadable, check_duration
 from ctg_edge.recordings.names import assign, plain, role_of, unread
 from ctg_edge.recordings.options import ReadOptions
 from ctg_edge.recordings.recording import CHANNELS, Signal
 from ctg_edge.recordings.resampling import to_4_hz
-from ctg_edge.recordings.stamps import Stamps
+from ctg_edge.recordings.stamps import DAY_S, Stamps
 
 _FEWEST_SAMPLES = 30
-_NUMBERED = re.compile(r"\D{0,12}(\d{1,5})")
+_NUMBERED = re.compile(r"\D{0,12}(\d{1,5}([.,]\d+)?([eE][+-]?\d\d?)?)")
 _PATIENT = re.compile(r"pid|(patient|case|subject)(id|no|number)?")
 _MINUTE_S = 60
 
@@ -38,7 +38,7 @@ def find_blocks(top: Sequence[str]) -> BlockLayout | None:
         if line.count(separator) < _FEWEST_SAMPLES:
             continue
         names = split(line, separator)
-        numbers = [int(match[1]) if (match := _NUMBERED.fullmatch(name)) else None for name in names]
+        numbers = [number(match[1]) if (match := _NUMBERED.fullmatch(name)) else None for name in names]
         first = next((column for column, each in enumerate(numbers) if each in (0, 1)), len(names))
         end = first + 1
         while end < len(names) and numbers[end] == (numbers[end - 1] or 0) + 1:
@@ -91,7 +91,11 @@ def _rows(layout: BlockLayout, lines: Iterable[str]) -> tuple[list[dict[int, str
     others = [column for column in range(len(layout.names)) if not samples.start <= column < samples.stop]
     labels, blocks = [], []
     for line, row in enumerate(csv.reader(lines, delimiter=layout.separator), layout.first_line + 1):
-        if not any(map(str.strip, row)):
+        if (
+            not any(map(str.strip, row[1:]))
+            or is_comment(row[0])
+            or plain(row[0]) in ("total", plain(layout.names[0]) or None)
+        ):
             continue
         row += [""] * (len(layout.names) - len(row))
         labels.append({column: row[column].strip() for column in others})
@@ -118,7 +122,7 @@ def _channels_and_times(
         for cells in columns.values()
         if any(role_of(cell) in CHANNELS or plain(cell) in chosen for cell in set(cells))
     ]
-    times = [column for column, cells in columns.items() if ":" in cells[0]]
+    times = [column for column, cells in columns.items() if ":" in cells[0] or "time" in plain(layout.names[column])]
     times.sort(key=lambda column: plain(layout.names[column]) not in chosen)
     if not channels or not times:
         raise ValueError("needs a column that names each row's channel, such as HR1 or UA, and one with its time")
@@ -128,5 +132,9 @@ def _channels_and_times(
             stamps.add(cell, "")
         except ValueError:
             raise ValueError(f"{cell[:40]!r} is not a time") from None
-    starts_s = stamps.values() * (_MINUTE_S if stamps.may_be_hours else 1)
+    starts_s = stamps.values()
+    if stamps.is_clock:
+        starts_s *= _MINUTE_S if stamps.may_be_hours else 1
+    elif 0 < np.ptp(starts_s) < MAX_HOURS * 3600 / DAY_S:  # A spreadsheet's day numbers.
+        starts_s *= DAY_S
     return channels[0], starts_s - starts_s.min()

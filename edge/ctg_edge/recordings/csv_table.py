@@ -44,7 +44,7 @@ def read_lines(lines: Iterator[str], options: ReadOptions, kind: str, least_rows
     if blocks := find_blocks(top):
         return read_blocks(blocks, chain(top[blocks.first_line :], lines), options, kind)
     layout = find_layout(top, options)
-    if options.rate_hz is None and "time" not in layout.roles:
+    if options.rate_hz is None and "time" not in layout.roles and top[layout.first_line :]:
         raise Unreadable(NO_TIMES)
     opening = top[layout.first_line :] + list(islice(lines, _OPENING_LINES))
     _check_length(least_rows, layout, options, opening)

@@ -146,7 +146,7 @@ class TimeColumn:
             check_duration(np.ptp(times_s))
         except Unreadable as error:
             raise Unreadable(f"{error}; its longest jump in time is at {self._where(row)}") from None
-        if is_stray and jump_s > max(float(times_s[-1]) - jump_s, _LEAST_STRAY_S):
+        if is_stray and jump_s > _LEAST_STRAY_S and 2 * jump_s > times_s[-1]:
             stray = self._where(row if 2 * row > len(times_s) else row - 1)
             raise Unreadable(f"{stray} is {jump_s:.0f} s from the other rows; if it is no sample, remove it")
 
