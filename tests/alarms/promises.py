@@ -140,7 +140,8 @@ class Promises:
         runs.count("expected", expected)
         blank_s = (max if state.twins else min)(runs["blank", 0], runs["blank", 1])
         runs["unwatched"] = min(blank_s, runs["expected"])
-        runs.count("plugged", not any(c.inoperative or c.source is Source.NONE for c in channels[: 1 + state.twins]))
+        unused = [channel.source in (Source.NONE, *MATERNAL_SOURCES) for channel in channels]
+        runs.count("plugged", not any(c.inoperative for c in channels) and not (any if state.twins else all)(unused))
         for number, rate in enumerate(rates):
             runs.count(("on the mother", number), mother and not state.standby and abs(rate - mother) <= 3)
         runs["on the mother"] = max(runs["on the mother", 0], runs["on the mother", 1])

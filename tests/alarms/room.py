@@ -86,6 +86,12 @@ class Room:
         """Play until something sounds. None if nothing does."""
         return next((n for n in range(1, most_s + 1) if self.play(1, *rates, **options).audible), None)
 
+    def decelerate(self, lasted_s, depth_bpm, fetus=1):
+        """The engine finds this deceleration under way, from a baseline of 150 bpm."""
+        findings = self.found.fetuses[fetus - 1]
+        findings.baseline_bpm, findings.deceleration_s, findings.deceleration_depth_bpm = 150, lasted_s, depth_bpm
+        return self
+
     def acknowledge(self, seen=None):
         self._note(self.pipeline.alarms.acknowledge(seen))
         self.promises.acknowledged(seen, self.state)

@@ -26,7 +26,27 @@ def answered_by_name(shown: Sequence[Alarm], seen: Collection[SeenAlarm]) -> lis
     return [alarm for alarm in shown if alarm.sounding and alarm.as_seen in seen]
 
 
-def answered_by_button(shown: Sequence[Alarm], unread: Collection[SeenAlarm]) -> list[Alarm]:
-    """The first alarm that sounds, and those like it: one press never answers both a present and an ended alarm."""
-    read = [alarm for alarm in shown if alarm.sounding and alarm.as_seen not in unread]
-    return [alarm for alarm in read if (alarm.end_s is None) == (read[0].end_s is None)]
+class Button:
+    """A press that names no alarm. It cannot be meant for one that came in the last moment, on the heels of another."""
+
+    def __init__(self) -> None:
+        self._sounding = False
+        self._quiet_from_s = -REACTION_S
+        self._waiting_from_s = 0
+        """When the sound began that the next press answers."""
+
+    def hear(self, t_s: int, shown: Sequence[Alarm]) -> None:
+        """Call it whenever what is shown may have changed."""
+        sounding = any(alarm.sounding for alarm in shown)
+        if self._sounding:
+            self._quiet_from_s = t_s
+        elif sounding and t_s - self._quiet_from_s >= REACTION_S:
+            self._waiting_from_s = t_s
+        self._sounding = sounding
+
+    def press(self, t_s: int, shown: Sequence[Alarm]) -> list[Alarm]:
+        """The first alarm that sounds, and those like it: one press never answers both a present and an ended one."""
+        read_until_s = max(self._waiting_from_s, t_s - REACTION_S)
+        self._waiting_from_s = t_s
+        read = [alarm for alarm in shown if alarm.sounding and (alarm.announced_s or 0) <= read_until_s]
+        return [alarm for alarm in read if (alarm.end_s is None) == (read[0].end_s is None)]

@@ -13,6 +13,8 @@ DOUBT_FROM_S = 15
 DOUBT_MOST_S = 180
 CLEARED_S = 15
 """A rate that is seen apart from the mother's for this long is not hers."""
+PULSE_KEPT_S = 900
+"""A rate that looks maternal goes on doing so while it stays on her last pulse: a cuff may give one this seldom."""
 FAST_FADE, SLOW_FADE = 2.0, 0.5
 """The seconds of doubt that one second takes away."""
 
@@ -61,17 +63,23 @@ class Doubt:
     def __init__(self) -> None:
         self.lasted_s = 0.0
         """The most that it has come to, until it has cleared."""
-        self._level_s = 0.0
-        self._apart_s = 0
+        self.now = False
+        """This second's rate may be the mother's."""
+        self._level_s = self._pulse_bpm = 0.0
+        self._apart_s = self._pulse_age_s = 0
 
     @property
     def looks_maternal(self) -> bool:
         return self.lasted_s >= DOUBT_FROM_S
 
-    def step(self, heard: Heard, low: bool, mother_seen: bool) -> None:
-        if heard.suspect:
+    def step(self, heard: Heard, low: bool, mother_bpm: float) -> None:
+        self._pulse_bpm, self._pulse_age_s = (mother_bpm, 0) if mother_bpm else (self._pulse_bpm, self._pulse_age_s + 1)
+        by_old_pulse = 0 < self._pulse_age_s <= PULSE_KEPT_S and abs(heard.bpm - self._pulse_bpm) <= SAME_HEART_BPM
+        suspect = heard.suspect or (by_old_pulse and self.looks_maternal)
+        self.now = suspect or (low and self.looks_maternal)
+        if suspect:
             self._level_s, self._apart_s = min(self._level_s + 1, DOUBT_MOST_S), 0
-        elif heard.bpm and mother_seen:
+        elif heard.bpm and mother_bpm:
             self._level_s -= FAST_FADE
             self._apart_s += 1
         elif heard.bpm:

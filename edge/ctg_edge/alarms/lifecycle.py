@@ -1,21 +1,22 @@
 """From conditions to alarms, following the conventions of IEC 60601-1-8.
 
-Each cause has at most one open alarm. Each second, each trouble meets its alarm in `step`:
+Each cause has at most one open alarm. Each second, `step` does this:
 
-- `_is_news`: there is no alarm yet, or the trouble has outgrown it. Then an alarm that is sounding already may take
-  it in (`_join`), and otherwise it gets its own (`_raise`).
-- `_keep`: its alarm goes on, in the present words, and sounds again if it is graver or a reminder is due.
+1. An alarm whose trouble has stayed away ends (`_end_if_gone`).
+2. A trouble that has no alarm, or has outgrown it, is news (`_is_news`). An alarm that is sounding already may take it
+   in (`_join`). Otherwise it gets its own (`_raise`).
+3. An alarm that goes on takes the present words, and sounds again if its trouble is graver (`_keep`).
+4. An alarm that has been silent for long enough sounds again (`_remind`).
 
-An alarm whose trouble has stayed away ends. All that makes a sound goes through `_announce`.
+Only `_announce` starts a sound. Only `acknowledge`, or the end of an alarm that does not latch, stops one.
 """
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ctg_edge.alarms.attention import REACTION_S, answered_by_button, answered_by_name, highest, in_order
+from ctg_edge.alarms.attention import Button, answered_by_name, highest, in_order
 from ctg_edge.alarms.table import RULES
 from ctg_edge.alarms.troubles import PLACE, Cause, Due, Trouble, cause_of, gather
 from ctg_edge.domain.alarm import Alarm, Condition, Priority, SeenAlarm
@@ -27,11 +28,6 @@ SAME_EPISODE_S = 120
 _NOTHING_RIPE = len(PLACE)
 
 
-class _Joined(NamedTuple):
-    priority: Priority
-    text: str
-
-
 @dataclass(slots=True)
 class _Open:
     alarm: Alarm
@@ -41,7 +37,7 @@ class _Open:
     """The gravest rule that it has announced and that still holds."""
     worst: tuple[int, Wording]
     """The gravest rule that it has met, and its latest words for that. The record keeps these when it ends."""
-    joined: dict[Cause, _Joined] = field(default_factory=dict)
+    joined: dict[Cause, Priority] = field(default_factory=dict)
     """The other troubles that it sounds for."""
 
 
@@ -60,8 +56,7 @@ class Lifecycle:
         self._latched: dict[Cause, Alarm] = {}
         self._ended: list[Alarm] = []
         """Since the last time that changes were returned."""
-        self._sounding_since_s: int | None = None
-        """Since when some alarm has been waiting for the next press."""
+        self._button = Button()
 
     @property
     def pause_left_s(self) -> int:
@@ -82,22 +77,17 @@ class Lifecycle:
         if not conditions and not self._open:
             return []
         troubles = gather(conditions, self._delays_s)
-        for cause, entry in list(self._open.items()):
-            rule, trouble = RULES[entry.alarm.id], troubles.get(cause)
-            # A condition that is older than the alarm keeps it going, even if it could not have raised it yet.
-            there = trouble and (trouble.ripe or trouble.age_s > t_s - entry.alarm.start_s)
-            if there or (engine_starting and rule.needs_engine):
-                entry.there_s = t_s
-            elif t_s - entry.there_s > rule.hysteresis_s:
-                self._end(cause, latch=entry.alarm.priority is Priority.HIGH)
+        for cause in list(self._open):
+            self._end_if_gone(cause, troubles.get(cause), engine_starting)
         for cause, trouble in troubles.items():
-            if trouble.due and self._is_news(cause, trouble.due) and not self._join(cause, trouble, trouble.due):
+            if trouble.due and self._is_news(cause, trouble.due) and not self._join(cause, trouble.due):
                 self._raise(cause, trouble, trouble.due)
             if cause in self._open and self._open[cause].there_s == t_s:
                 self._keep(self._open[cause], trouble)
         for cause, entry in self._open.items():
             self._list_joined(entry, troubles)
-            if entry.joined or (entry.there_s == t_s and cause in troubles and troubles[cause].present):
+            fading = cause in troubles and troubles[cause].fading
+            if entry.joined or (entry.there_s == t_s and not fading):
                 self._remind(entry)
         return self._publish()
 
@@ -106,9 +96,7 @@ class Lifecycle:
 
         A latched alarm goes; an active one stays on the screen.
         """
-        answered = (
-            answered_by_button(self.shown, self._unread()) if seen is None else answered_by_name(self.shown, seen)
-        )
+        answered = self._button.press(self.t_s, self.shown) if seen is None else answered_by_name(self.shown, seen)
         for alarm in answered:
             cause = cause_of(alarm.id, alarm.fetus)
             first_s, *again_s = *alarm.acknowledgements_s, self.t_s
@@ -118,7 +106,6 @@ class Lifecycle:
             else:
                 del self._latched[cause]
                 self._ended.append(quiet)
-        self._sounding_since_s = None
         return self._publish()
 
     def pause_audio(self) -> None:
@@ -139,6 +126,16 @@ class Lifecycle:
                     self._latched[cause] = alarm
         return self._publish()
 
+    def _end_if_gone(self, cause: Cause, trouble: Trouble | None, engine_starting: bool) -> None:
+        entry = self._open[cause]
+        rule = RULES[entry.alarm.id]
+        # A condition that is older than the alarm keeps it going, even if it could not have raised it yet.
+        there = trouble and (trouble.ripe or trouble.age_s > self.t_s - entry.alarm.start_s)
+        if there or (engine_starting and rule.needs_engine):
+            entry.there_s = self.t_s
+        elif self.t_s - entry.there_s > rule.hysteresis_s:
+            self._end(cause, latch=entry.alarm.priority is Priority.HIGH)
+
     def _is_news(self, cause: Cause, due: Due) -> bool:
         entry = self._open.get(cause)
         if entry is None:
@@ -148,16 +145,16 @@ class Lifecycle:
             return due.priority.rank > alarm.priority.rank
         return PLACE[due.id] < min(entry.place, entry.worst[0]) and self.t_s - alarm.start_s > SAME_EPISODE_S
 
-    def _join(self, cause: Cause, trouble: Trouble, due: Due) -> bool:
+    def _join(self, cause: Cause, due: Due) -> bool:
         """Whether another alarm sounds for this. One that is acknowledged keeps only what it listed at the time."""
         for other in RULES[due.id].yields_to:
             cover = self._open.get((other, cause[1])) or self._open.get((other, None))
             if cover is None or cover.alarm.priority.rank < due.priority.rank:
                 continue
-            if cause in cover.joined and cover.joined[cause].priority.rank >= due.priority.rank:
+            if cause in cover.joined and cover.joined[cause].rank >= due.priority.rank:
                 return True
             if cover.alarm.sounding:
-                cover.joined[cause] = _Joined(due.priority, word_alarm(trouble.gravest, self._translate).text)
+                cover.joined[cause] = due.priority
                 self._announce(cover)
                 return True
         return False
@@ -200,8 +197,10 @@ class Lifecycle:
             self.resume_audio()
 
     def _list_joined(self, entry: _Open, troubles: dict[Cause, Trouble]) -> None:
-        entry.joined = {cause: one for cause, one in entry.joined.items() if cause in troubles and troubles[cause].ripe}
-        entry.alarm = replace(entry.alarm, also=tuple(one.text for one in entry.joined.values()))
+        ripe = {cause for cause, trouble in troubles.items() if trouble.ripe}
+        entry.joined = {cause: priority for cause, priority in entry.joined.items() if cause in ripe}
+        texts = (word_alarm(troubles[cause].gravest, self._translate).text for cause in entry.joined)
+        entry.alarm = replace(entry.alarm, also=tuple(texts))
 
     def _end(self, cause: Cause, latch: bool) -> None:
         entry = self._open.pop(cause)
@@ -212,17 +211,8 @@ class Lifecycle:
         else:
             self._ended.append(alarm)
 
-    def _unread(self) -> set[SeenAlarm]:
-        """What came in the last moment, over an alarm that was sounding already. The press was meant for that one."""
-        since_s = self._sounding_since_s
-        newer_than_s = self.t_s if since_s is None else max(since_s, self.t_s - REACTION_S)
-        return {alarm.as_seen for alarm in self.shown if (alarm.announced_s or 0) > newer_than_s}
-
     def _publish(self) -> list[Alarm]:
         before, ended, self._ended = self.shown, self._ended, []
         self.shown = in_order([*(entry.alarm for entry in self._open.values()), *self._latched.values()])
-        if not any(alarm.sounding for alarm in self.shown):
-            self._sounding_since_s = None
-        elif self._sounding_since_s is None:
-            self._sounding_since_s = self.t_s
+        self._button.hear(self.t_s, self.shown)
         return [*ended, *(alarm for alarm in self.shown if alarm not in before)]

@@ -20,6 +20,8 @@ class LossTimer:
         self.watched_s = 0
         self.steady_s = UNSTEADY_S
         """The time watched since the last dropout."""
+        self.adds_up = False
+        """Several losses, which may each be short, have come to MOST_DEBT_S, and half of that is still owed."""
         self._debt_s = 0
         """The time not watched less the time watched, over any number of losses."""
         self._clock_s = 0
@@ -30,17 +32,14 @@ class LossTimer:
     def unsteady(self) -> bool:
         return self.steady_s < UNSTEADY_S
 
-    @property
-    def adds_up(self) -> bool:
-        """Losses that may each be short have come to too much."""
-        return self._debt_s == MOST_DEBT_S and self.lasted_s >= RECOVERY_S
-
     def step(self, watched: bool) -> None:
         self.watched_s = self.watched_s + 1 if watched else 0
         self._debt_s = max(0, self._debt_s - 1) if watched else min(self._debt_s + 1, MOST_DEBT_S)
         self._clock_s += -PAYBACK if watched else 1
         self.lasted_s = max(self.lasted_s, self._clock_s)
         self.age_s += 1
+        several = self.lasted_s < MOST_DEBT_S - DROPOUT_S
+        self.adds_up = self._debt_s > MOST_DEBT_S / 2 if self.adds_up else self._debt_s == MOST_DEBT_S and several
         if self._clock_s <= 0 or self.watched_s >= RECOVERY_S:
             self.steady_s = 0 if self._found and self.lasted_s >= DROPOUT_S else self.steady_s + 1
             self._found = True

@@ -27,8 +27,6 @@ class RateWatch:
         self.doubt = Doubt()
         self.blank_s = 0
         """For how long the channel itself has had no rate."""
-        self.doubtful = False
-        """This second's rate may be the mother's."""
         self._last_bpm = 0.0
         self._latest_bpm: deque[float] = deque(maxlen=FALL_SEEN_S)
         self._after_gap = self._seen_to_fall = self._doubled = False
@@ -45,13 +43,12 @@ class RateWatch:
         """It was seen to fall, and was far down when it was last seen."""
         return self.low.seen_s >= FALL_SEEN_S and self._seen_to_fall and fmean(self._latest_bpm) < LOW_BASELINE_BPM
 
-    def step(self, own: Heard, stand_in: Heard | None, limits: Limits, mother_seen: bool) -> None:
+    def step(self, own: Heard, stand_in: Heard | None, limits: Limits, mother_bpm: float) -> None:
         """`stand_in` is the other channel, if it is taken to carry the same fetus. It fills this one's gaps."""
         self.blank_s = 0 if own.bpm else self.blank_s + 1
         heard = stand_in if stand_in and not own.bpm else own
         low = 0 < heard.bpm < limits.low_bpm
-        self.doubt.step(heard, low, mother_seen)
-        self.doubtful = heard.suspect or (low and self.doubt.looks_maternal)
+        self.doubt.step(heard, low, mother_bpm)
         if heard.bpm:
             self._see(heard, low, limits)
         else:
@@ -74,7 +71,7 @@ class RateWatch:
         bpm = heard.bpm
         if low and not self.low.seen_s:
             jumped = (self._after_gap or heard.broken) and self._last_bpm - bpm > JUMP_BPM
-            self._seen_to_fall = not jumped and not self.doubtful
+            self._seen_to_fall = not jumped and not self.doubt.now
         doubt_s = self._doubt_of_recovery_s(bpm, low)
         self.very_low.step(bpm < BRADYCARDIA_BPM, doubt_s)
         self.low.step(low, doubt_s)

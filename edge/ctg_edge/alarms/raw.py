@@ -96,8 +96,8 @@ class ChannelWatch:
         # One fetus may move between the channels, so each stands in for the other. Not if they have lately
         # disagreed: they may be twins after all, and one's dropout would pass for its recovery.
         one_fetus = not twins and self._agreed_s >= APART_S
-        first.step(one, two if one_fetus else None, self.limits, hearts.mother_bpm > 0)
-        other.step(two, one if one_fetus else None, self.limits, hearts.mother_bpm > 0)
+        first.step(one, two if one_fetus else None, self.limits, hearts.mother_bpm)
+        other.step(two, one if one_fetus else None, self.limits, hearts.mother_bpm)
         return first.conditions(1, self._delays_s) + other.conditions(self._other_fetus(twins), self._delays_s)
 
     def _other_fetus(self, twins: bool) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ctg_edge.alarms.loss_timer import LossTimer
+from ctg_edge.alarms.loss_timer import MOST_DEBT_S, LossTimer
 from ctg_edge.alarms.rate_watch import FALL_SEEN_S, RateWatch
 from ctg_edge.alarms.table.rule import HIGH, LOW, MEDIUM
 from ctg_edge.alarms.timers import BRIDGE_S
@@ -45,11 +45,11 @@ class SignalWatch:
         """`rates` are the channels that may carry this fetus. `alarming` is the highest alarm for its heart."""
         self._rates = rates
         blank = all(rate.blank_s for rate in rates)
-        watched = not blank and not any(rate.doubtful for rate in rates)
+        watched = not blank and not any(rate.doubt.now for rate in rates)
         self._blank_s = self._blank_s + 1 if blank else 0
         self._unplugged_s = self._unplugged_s + 1 if blank and unplugged else 0
         self._loss.step(watched)
-        self._total_loss.step(any(not rate.blank_s and not rate.doubtful for rate in rates))
+        self._total_loss.step(any(not rate.blank_s and not rate.doubt.now for rate in rates))
         if not self._loss.lasted_s or alarming.rank > self._alarming.rank:
             self._alarming = alarming
         if watched:
@@ -66,13 +66,22 @@ class SignalWatch:
             found.append(Condition("transducer_off", self._fetus, self._unplugged_s))
         explained = link_silent or self._unplugged_s >= self._delays_s["transducer_off"]
         loss = self._due_loss() if self._loss.lasted_s else None
-        if loss and (not explained or loss.at_least is HIGH):
-            found.append(loss)
-            if loss.id == "maternal_coincidence" or self._loss.unsteady or self._loss.lasted_s < loss.lasted_s:
-                self._settling_s = max(self._settling_s, self._loss.age_s)
-        elif self._settling_s and not explained:
-            found.append(Condition("signal_lost", self._fetus, age_s=self._settling_s, wording="unsteady"))
-        return found
+        if explained and not (loss and loss.at_least is HIGH):
+            return found
+        if loss is None:
+            return found + self._unsteadiness()
+        if loss.id == "maternal_coincidence" or self._loss.unsteady:
+            self._settling_s = max(self._settling_s, self._loss.age_s)
+        return [*found, loss]
+
+    def _unsteadiness(self) -> list[Condition]:
+        """Losses that add up are due. A signal that has yet to settle only keeps its alarm going."""
+        if self._loss.adds_up:
+            due_s = self._delays_s["signal_lost"]
+            return [Condition("signal_lost", self._fetus, due_s, age_s=MOST_DEBT_S, wording="unsteady")]
+        if self._settling_s:
+            return [Condition("signal_lost", self._fetus, age_s=self._settling_s, wording="unsteady")]
+        return []
 
     def _note_deceleration(self, findings: Findings) -> None:
         # A rate that jumps down is no deceleration: a transducer does that when it finds the mother.
@@ -90,12 +99,12 @@ class SignalWatch:
         all_was_well = priority is LOW and not self._deceleration_s
         delay_s = self._delays_s[rule_id]
         wait_s = delay_s * UNSTEADY_DELAYS[rule_id] if all_was_well and loss.unsteady else delay_s
-        if loss.lasted_s < wait_s and not loss.adds_up:
+        if loss.lasted_s < wait_s:
             return None
         return Condition(
             rule_id,
             self._fetus,
-            max(loss.lasted_s, delay_s),
+            loss.lasted_s,
             age_s=max(loss.age_s, fall_s),
             fading=loss.watched_s > 0,
             at_least=priority,

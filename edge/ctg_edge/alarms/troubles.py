@@ -35,8 +35,8 @@ class Trouble(NamedTuple):
     """How long ago the oldest began."""
 
     @property
-    def present(self) -> bool:
-        return self.due is not None or not self.gravest.fading
+    def fading(self) -> bool:
+        return self.due is None and self.gravest.fading
 
 
 def cause_of(rule_id: str, fetus: int | None) -> Cause:

@@ -88,8 +88,8 @@ SPECIAL_WORDS = {
         N_("Attend now. The rate was low when it was last seen, and has not been seen to recover."),
     ),
     "unsteady": Wording(
-        N_("Fetal signal is not steady yet"),
-        N_("Move the transducer, and check that it is not on the mother's heart."),
+        N_("Signal is not steady: confirm fetal heart"),
+        N_("The fetal signal has been coming and going. Move the transducer, and check that it is not on the mother."),
     ),
     "pause_over": Wording(
         N_("The pause is over, and there is no fetal rate"),
