@@ -1,5 +1,6 @@
 """Cohorts, their replays and the cache."""
 
+import gzip
 import shutil
 
 import numpy as np
@@ -60,12 +61,31 @@ def test_nothing_in_a_folder_vanishes(tmp_path, cache):
     (folder / "linked").symlink_to(elsewhere)
     (elsewhere / "loop").symlink_to(folder)
     (folder / "lone.dat").touch()
-    (folder / "scan.xlsx").touch()
-    (folder / "Outcomes.csv").write_text("file,ph\nlinked/a,7.2\nblank1,7.2\nblank2,6.9\nscan.xlsx,7.2\n")
+    (folder / "scan.pdf").touch()
+    (folder / "Outcomes.csv").write_text("file,ph\nlinked/a,7.2\nblank1,7.2\nblank2,6.9\nscan.pdf,7.2\n")
     cohort, _ = extract(load_cohort(folder, RULE), jobs=1)
     assert [birth.name for birth in cohort.births] == ["blank1.csv", "blank2.csv", "linked/a.csv"]
-    assert cohort.left_out.keys() == {"lone.dat", "scan.xlsx"}
-    assert cohort.left_out["scan.xlsx"].startswith("not a recording")
+    assert cohort.left_out.keys() == {"lone.dat", "scan.pdf"}
+    assert cohort.left_out["scan.pdf"].startswith("not a recording")
+
+
+def test_packed_and_split_recordings_are_read_and_notes_and_models_are_not(tmp_path, cache):
+    for number, name in enumerate(["a.csv", "b.csv"]):
+        write_csv(tmp_path / name, rate_of(number, 120))
+    (tmp_path / "b.csv.gz").write_bytes(gzip.compress((tmp_path / "b.csv").read_bytes()))
+    (tmp_path / "b.csv").unlink()
+    for name in ("a.json", "ward.json", "ward.onnx"):
+        (tmp_path / name).write_text("{}")
+    (tmp_path / "c_fhr.csv").write_text("time_s,fhr\n" + "".join(f"{t},{140 + t % 7}\n" for t in range(120)))
+    (tmp_path / "c_uc.csv").write_text("time_s,uc\n" + "".join(f"{t},{10 + t % 50}\n" for t in range(120)))
+    (tmp_path / "d.csv").write_text(
+        "time_s,fhr\n" + "".join(f"{t},{140 + t % 7}\n" for t in range(360) if not 60 <= t < 300)
+    )
+    (tmp_path / "outcomes.csv").write_text("file,ph\na,7.2\nb,7.2\nc_fhr,7.2\nd,7.2\n")
+    cohort, _ = extract(load_cohort(tmp_path, RULE), jobs=1)
+    assert cohort.left_out == {"a.json": "not in outcomes.csv"}
+    assert [birth.name for birth in cohort.births] == ["a.csv", "b.csv.gz", "c_fhr.csv", "d.csv"]
+    assert "has no rows" in cohort.warnings["d.csv"][0]
 
 
 def test_a_folder_without_outcomes_is_refused(tmp_path):

@@ -4,16 +4,18 @@ import os
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import ReadOptions, read_recording
+from ctg_edge.recordings.formats import SUFFIXES
 from ctg_training.outcomes import HEALTHY, Outcome, Rule, parse_outcome
 from ctg_training.outcomes_table import read_outcomes
 
 OUTCOMES_FILE = "outcomes.csv"
-_SUFFIXES = (".hea", ".fhr", ".fhrm", ".edf", ".rec", ".csv", ".tsv", ".txt")
+_SIDECAR_SUFFIXES = (".json", ".jsonl", ".xlsx", ".mat", ".gz")
+"""Beside a recording of the same name, such a file holds notes on it, or a copy."""
 _NOT_RECORDINGS = (".", "SHA256SUMS", "README", "LICENSE")
 
 
@@ -38,6 +40,8 @@ class Cohort:
     left_out: dict[str, str]
     """The reason for each, by name."""
     options: ReadOptions
+    warnings: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """What was in doubt when each recording was read, by name."""
 
 
 def load_cohort(folder: Path, rule: Rule, table: Path | None = None, options: ReadOptions | None = None) -> Cohort:
@@ -45,11 +49,7 @@ def load_cohort(folder: Path, rule: Rule, table: Path | None = None, options: Re
     options = options or ReadOptions()
     everything = {path.relative_to(folder).as_posix(): path for path in sorted(_files_under(folder))}
     table = table or next((path for name, path in everything.items() if name.lower() == OUTCOMES_FILE), None)
-    files = {
-        name: path
-        for name, path in everything.items()
-        if path.suffix.lower() in _SUFFIXES and not path.name.startswith(_NOT_RECORDINGS) and not _is_same(path, table)
-    }
+    files = {name: path for name, path in everything.items() if _may_be_recording(path) and not _is_same(path, table)}
     if table:
         outcomes, left_out = _from_table(folder, files, table, options)
     else:
@@ -87,6 +87,13 @@ def _files_under(folder: Path) -> Iterator[Path]:
             yield from (Path(root, name) for name in names)
 
 
+def _may_be_recording(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    is_manifest = suffix == ".json" and path.with_suffix(".onnx").exists()
+    is_wfdb_samples = suffix == ".mat" and path.with_suffix(".hea").exists()
+    return suffix in SUFFIXES and not (path.name.startswith(_NOT_RECORDINGS) or is_manifest or is_wfdb_samples)
+
+
 def _is_same(path: Path, table: Path | None) -> bool:
     return table is not None and path.name == table.name and path.resolve() == table.resolve()
 
@@ -117,14 +124,15 @@ def _from_table(
 ) -> tuple[dict[str, Outcome], dict[str, str]]:
     spellings = defaultdict(list)
     for name in files:
-        stem = name.rpartition(".")[0]
+        stem = name.removesuffix(".gz").rpartition(".")[0]
         for spelling in (name, stem, *([f"{stem}.dat"] if name.lower().endswith(".hea") else [])):
             spellings[_plain_name(spelling)].append(name)
     outcomes, left_out = {}, {}
     for listed, outcome in read_outcomes(table, options.encoding).items():
         names = [listed] if listed in files else spellings.get(_plain_name(listed), [])
+        names = [name for name in names if not name.lower().endswith(_SIDECAR_SUFFIXES)] or names
         if not names and os.path.isfile(folder / listed):  # noqa: PTH113 (never raises)
-            left_out[listed] = f"not a recording in the folder that ends in one of {' '.join(_SUFFIXES)}"
+            left_out[listed] = f"not a recording in the folder that ends in one of {' '.join(SUFFIXES)}"
         elif not names:
             hint = "" if listed.isascii() else "; if the name is garbled, give --encoding"
             left_out[listed] = f"in {table.name}, but no such file{hint}"

@@ -1,10 +1,12 @@
 """Replays a whole cohort in parallel. Only the workers ever hold raw signals, one recording each."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import joblib
 import msgspec
@@ -20,6 +22,12 @@ LOCAL_CLUSTER = "local"
 _CONNECT_S = 10
 
 
+class _Replayed(NamedTuple):
+    replay: Replay
+    warnings: tuple[str, ...]
+    companions: tuple[Path, ...]
+
+
 def extract(cohort: Cohort, jobs: int = -1, dask: str | None = None) -> tuple[Cohort, list[Replay]]:
     """The cohort less the recordings that turned out unusable, and a replay for each of its births.
 
@@ -29,15 +37,20 @@ def extract(cohort: Cohort, jobs: int = -1, dask: str | None = None) -> tuple[Co
     folder = cache_folder()
     births, replays, left_out = [], list[Replay](), dict(cohort.left_out)
     first_with: dict[str, str] = {}
+    warnings: dict[str, tuple[str, ...]] = {}
+    joined = set[str]()
     with _backend(dask, jobs):
         results = joblib.Parallel(return_as="generator")(
             joblib.delayed(_replay_file)(birth.path.absolute(), cohort.options, folder) for birth in cohort.births
         )
         counted = progress(results, "Analysing", len(cohort.births), "recording")
-        for birth, result in zip(cohort.births, counted, strict=True):
-            if isinstance(result, str):
-                left_out[birth.name] = result
-            elif result.twins:
+        for birth, replayed in zip(cohort.births, counted, strict=True):
+            if isinstance(replayed, str):
+                left_out[birth.name] = replayed
+                continue
+            result, warnings[birth.name], companions = replayed
+            joined |= {Path(os.path.relpath(companion, cohort.folder)).as_posix() for companion in companions}
+            if result.twins:
                 left_out[birth.name] = "twins, with one outcome"
             elif _has_signal(result) and first_with.setdefault(result.digest, birth.name) != birth.name:
                 # It could fall in a test fold while its copy is in the training fold.
@@ -45,7 +58,9 @@ def extract(cohort: Cohort, jobs: int = -1, dask: str | None = None) -> tuple[Co
             else:
                 births.append(birth)
                 replays.append(msgspec.structs.replace(result, names=replays[0].names) if replays else result)
-    return replace(cohort, births=births, left_out=dict(sorted(left_out.items()))), replays
+    for name in joined - {birth.name for birth in cohort.births}:  # It has no outcome, but was read with its pair.
+        left_out.pop(name, None)
+    return replace(cohort, births=births, left_out=dict(sorted(left_out.items())), warnings=warnings), replays
 
 
 def _has_signal(replay: Replay) -> bool:
@@ -53,14 +68,14 @@ def _has_signal(replay: Replay) -> bool:
     return bool((replay.column("patterns.missing") < 1).any())
 
 
-def _replay_file(path: Path, options: ReadOptions, folder: Path) -> Replay | str:
+def _replay_file(path: Path, options: ReadOptions, folder: Path) -> _Replayed | str:
     try:
         recording = read_recording(path, options)
     except InputError as error:
         return reason_of(error, path)
     if "numba" not in sys.modules:
         kernel_cache.prepare()
-    return cached_replay(recording, folder)
+    return _Replayed(cached_replay(recording, folder), recording.warnings, recording.companions)
 
 
 @contextlib.contextmanager

@@ -62,6 +62,7 @@ def test_a_sites_own_model_is_installed_by_a_setting(site, tmp_path):
         (["train", "--out", "no/such/model.onnx"], "no such folder"),
         (["train", "--out", "results.onnx"], "results.json: not a model's manifest"),
         (["evaluate", "--card", "few.csv"], "no ```text block"),
+        (["evaluate", "--channel", "toco=few.csv"], "every recording the same file"),
         (["evaluate", "--rule", "apgar"], "no five-minute Apgar"),
         (["evaluate", "--outcomes", "no-such.csv"], "No such file"),
         (["evaluate", "--outcomes", "few.csv"], "at least 3 of each are needed"),

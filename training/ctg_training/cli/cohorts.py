@@ -27,8 +27,13 @@ def add_cohort_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_cohort(args: argparse.Namespace) -> tuple[Cohort, list[Replay]]:
     """The usable births and their replays. The rest are listed on standard error."""
+    if args.channel:
+        raise InputError("--channel would give every recording the same file; name each pair as 17_fhr.csv, 17_uc.csv")
     listed = load_cohort(data_folder("ctu-uhb", args.data), RULES[args.rule], args.outcomes, read_options(args))
     cohort, replays = extract(listed, args.jobs, args.dask)
+    for name, warnings in cohort.warnings.items():
+        for warning in warnings:
+            print(f"Warning for {name}: {warning}", file=sys.stderr)
     for name, reason in cohort.left_out.items():
         print(f"Left out {name}: {reason}", file=sys.stderr)
     if not cohort.births:
