@@ -15,9 +15,10 @@ from ctg_edge.emulator.line import Line
 from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
 from ctg_edge.link.messages import Marker, Note
 from ctg_edge.offline import analyze
-from ctg_edge.runtime import loop, resume
-from ctg_edge.runtime.case import LONG_BREAK_S, TAIL_S
-from ctg_edge.runtime.loop import EMPTY_CASE_S, Runtime
+from ctg_edge.runtime import loop
+from ctg_edge.runtime.case import TAIL_S
+from ctg_edge.runtime.loop import Runtime
+from ctg_edge.runtime.patients import EMPTY_CASE_S, LONG_BREAK_S
 from ctg_edge.startup import loader
 from ctg_edge.store.reader import Reader
 from ctg_edge.store.record_file import RecordFile
@@ -95,7 +96,7 @@ def test_a_restart_keeps_the_baseline_the_latched_alarm_and_the_limits(ward, mon
     ward.stop()
 
     now = time.time
-    monkeypatch.setattr(resume.time, "time", lambda: now() + 45)
+    monkeypatch.setattr(loop.time, "time", lambda: now() + 45)
     ward.start()
     after = ward.play(seconds(steady(120)))
     assert (after["case"], after["limits"], after["audible"]) == (before["case"], before["limits"], "high")
@@ -191,7 +192,7 @@ def test_the_first_answer_after_a_restart_has_the_case_and_its_alarm(ward):
 def restart_after(ward, monkeypatch, outage_s):
     ward.stop()
     now = time.time
-    monkeypatch.setattr(resume.time, "time", lambda: now() + outage_s)
+    monkeypatch.setattr(loop.time, "time", lambda: now() + outage_s)
     ward.start()
 
 

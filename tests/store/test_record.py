@@ -1,8 +1,10 @@
 """What goes in comes out. The expected values are the objects that were added."""
 
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -12,10 +14,12 @@ from msgspec.structs import replace
 
 from ctg_edge.domain.alarm import Alarm, Priority
 from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.follower import Move
 from ctg_edge.domain.state import Case, Remark
 from ctg_edge.domain.trace import Channel, Second, Source, TocoSource
 from ctg_edge.recordings import Recording
 from ctg_edge.store import packing, record_file, recorder, tables, writer
+from ctg_edge.store.cover import Cover
 from ctg_edge.store.reader import Reader
 from tests.recordings.tracing import assert_same
 from tests.store.filling import CASE, add, numbered, opened, record, second, wait_for
@@ -100,15 +104,48 @@ def test_odd_values_never_raise(tmp_path):
     assert Reader(tmp_path).remarks("one")[-1].text == "bad ?"
 
 
-@pytest.mark.parametrize(
-    ("end_s", "kept"), [(120, ["minute 60", "remark 60", "minute 120", "remark 120"]), (60, ["minute 60"])]
-)
-def test_closing_drops_what_moved_to_the_next_case(tmp_path, end_s, kept):
-    entries = [entry for t_s in (60, 120) for entry in (Minute(t_s, 1), Remark(t_s, "action", ""))]
-    reader = record(tmp_path, range(120), entries, end_s=end_s)
-    assert reader.seconds("one") == numbered(range(end_s))
-    assert [f"{type(entry).__name__.lower()} {entry.t_s}" for entry in reader.entries("one")] == kept
-    assert reader.open_case() is None
+@pytest.mark.parametrize("first_s", [60, 90])
+def test_a_split_moves_seconds_remarks_and_alarms_and_drops_what_was_judged_against_the_old_case(tmp_path, first_s):
+    early, late = replace(ALARM, start_s=first_s), replace(ALARM, start_s=100, end_s=110, acknowledged_s=105)
+    question, events = Remark(70, "setup", "", {"doubt_s": 60}), [Event("contraction", None, 1, t) for t in (60, 61)]
+    entries = [entry for t_s in (60, 120) for entry in (Minute(t_s, 1), Remark(t_s, "note", str(t_s)))]
+    with opened(tmp_path) as store:
+        store.open_case(CASE)
+        add(store, [*range(60), *range(first_s, 120)])
+        for entry in [
+            *entries,
+            early,
+            late,
+            question,
+            Remark(61, "note", "61"),
+            events[0],
+            replace(events[1], start_s=2),
+        ]:
+            store.add_entry(entry)
+        store.split_case(Move(60, first_s, Case("two", 0.0), (), ()))
+        store.add_second(120 - first_s, second(120))
+    reader = Reader(tmp_path)
+    assert [(case.id, case.is_open) for case in reader.cases()] == [("one", False), ("two", True)]
+    assert reader.seconds("one") == numbered(range(60))
+    assert reader.seconds("two") == [(t_s - first_s, second(t_s)) for t_s in range(first_s, 121)]
+    assert reader.entries("one", kinds=["event", "minute", "alarm"]) == [events[0], Minute(60, 1), early]
+    assert reader.remarks("one") == [entries[1], question]
+    assert reader.entries("two") == [
+        Remark(max(0, 61 - first_s), "note", "61"),
+        replace(ALARM, start_s=100 - first_s, end_s=110 - first_s, acknowledged_s=105 - first_s),
+        Remark(120 - first_s, "note", "120"),
+    ]
+
+
+def test_a_spoiled_cover_leaves_its_case_readable(tmp_path):
+    with opened(tmp_path) as store:
+        store.open_case(CASE)
+        store.set_cover(Cover(bed="Room 3"))
+        add(store, range(5))
+    assert Reader(tmp_path).case().bed == "Room 3"
+    with closing(sqlite3.connect(Reader(tmp_path).path)) as connection, connection:
+        connection.execute("UPDATE entries SET body = '{'")
+    assert (Reader(tmp_path).case().bed, Reader(tmp_path).case().end_s) == ("", 5)
 
 
 def test_a_case_left_with_no_seconds_is_removed(tmp_path):

@@ -39,7 +39,9 @@ def main(args: argparse.Namespace) -> int:
     elif not cases:
         print(f"No cases in {reader.path.parent}.")
     else:
-        rows = [("CASE", "STARTED", "LENGTH", "ALARMS", ""), *(_row(reader, case) for case in cases)]
+        rows = [("CASE", "STARTED", "LENGTH", "ALARMS", "BED", "PATIENT", ""), *(_row(reader, case) for case in cases)]
+        used = [column for column in zip(*rows, strict=True) if any(column[1:])]
+        rows = list(zip(*used, strict=True))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         for row in rows:
             print("  ".join(map(str.ljust, row, widths)).rstrip())
@@ -47,6 +49,15 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _row(reader: Reader, case: StoredCase) -> tuple[str, ...]:
-    flags = ", ".join(flag for flag, holds in (("open", case.is_open), ("synthetic", case.synthetic)) if holds)
-    started = f"{local_time(case.started_unix):%Y-%m-%d %H:%M}"
-    return one_line(case.id), started, duration(case.end_s), str(len(reader.alarms(case.id))), flags
+    flags = (("open", case.is_open), ("synthetic", case.synthetic), ("patient unconfirmed", case.unconfirmed))
+    patient = case.patient
+    weeks = f"{patient.gestation_weeks:g} weeks" if patient.gestation_weeks else ""
+    return (
+        one_line(case.id),
+        f"{local_time(case.started_unix):%Y-%m-%d %H:%M}",
+        duration(case.end_s),
+        str(len(reader.alarms(case.id))),
+        one_line(case.bed),
+        one_line(", ".join(filter(None, (patient.name, patient.identifier, weeks)))),
+        ", ".join(flag for flag, holds in flags if holds),
+    )

@@ -45,10 +45,15 @@ def main(args: argparse.Namespace) -> int:
         player.start()
         stack.callback(player.join)
         stack.callback(monitor.stop)
-        if not args.no_browser and _has_desktop():
-            threading.Thread(target=webbrowser.open, args=(runtime.url,), daemon=True).start()
+        if not args.no_browser:
+            open_browser(runtime.url)
         runtime.run()
     return 0
+
+
+def open_browser(url: str) -> None:
+    if _has_desktop():
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
 
 def _has_desktop() -> bool:

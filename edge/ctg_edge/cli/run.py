@@ -6,14 +6,14 @@ import sys
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import get_args
 
 import msgspec
 from msgspec.structs import replace
 
 from ctg_edge.appliance.site_settings import load_settings_or_defaults, without_screen
-from ctg_edge.domain.settings import Protocol, Settings
+from ctg_edge.domain.settings import Settings
 from ctg_edge.errors import InputError
+from ctg_edge.link.protocols import protocol_choices
 from ctg_edge.runtime.process import running
 from ctg_edge.screen.address import ScreenSettingError
 from ctg_edge.store import default_data_dir
@@ -21,7 +21,7 @@ from ctg_edge.store import default_data_dir
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", metavar="DEV", help="the monitor's serial port, best by its /dev/serial/by-id name")
-    parser.add_argument("--protocol", choices=get_args(Protocol), help="default: series50")
+    parser.add_argument("--protocol", choices=protocol_choices(), help="default: series50")
     parser.add_argument("--baud", type=int, help="default: the protocol's own")
     parser.add_argument("--data-dir", metavar="DIR", type=Path, help=f"for the record; default: {default_data_dir()}")
     parser.add_argument("--http", metavar="HOST:PORT", help=f"for the screen; default: {Settings().screen.http}")
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     settings, settings_error = load_settings_or_defaults(args.config)  # A box that will not start watches nobody.
     if settings_error:
-        print(f"ctg-edge: {settings_error}. Running on default settings.", file=sys.stderr)
+        print(f"ctg-edge: {settings_error}. The other settings are in force.", file=sys.stderr)
     settings = _with_flags(settings, args)
     if not settings.link.port:  # The service names a port this way, so that one is left when the settings are bad.
         settings = replace(settings, link=replace(settings.link, port=os.environ.get("CTG_EDGE_PORT", "")))
@@ -43,10 +43,11 @@ def main(args: argparse.Namespace) -> int:
         try:
             runtime = stack.enter_context(start(settings, settings_error=settings_error))
         except ScreenSettingError as error:
-            if args.http or settings.screen == Settings().screen:
+            if args.http or settings.screen.http == Settings().screen.http:
                 raise
-            settings, settings_error = without_screen(settings, args.config, error)
-            print(f"ctg-edge: {settings_error}. Running on the screen's default settings.", file=sys.stderr)
+            settings, more = without_screen(settings, args.config, error)
+            settings_error = "; ".join(filter(None, (settings_error, more)))
+            print(f"ctg-edge: {more}. Serving the screen at its default address.", file=sys.stderr)
             runtime = stack.enter_context(start(settings, settings_error=settings_error))
         runtime.run()
     return 0

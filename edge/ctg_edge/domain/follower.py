@@ -19,6 +19,20 @@ class Wiring(NamedTuple):
     """Hands the loop a user's command. Any thread may call it, and it never blocks."""
 
 
+class Move(NamedTuple):
+    """The end of the open case turns out to be a case of its own."""
+
+    break_s: int
+    """Remarks after this move."""
+    first_s: int
+    """Seconds from this on, and alarms after it, move. It is the new case's time 0."""
+    case: Case
+    seconds: Sequence[tuple[int, Second]]
+    """As many of the latest as are still in memory, on the new case's clock."""
+    entries: Sequence[Entry]
+    """Likewise the alarms and remarks. Events and minutes do not move: they are found afresh, and added later."""
+
+
 class Recorder(Protocol):
     """The calls by which a follower learns a case's record. `Follower` says what each means."""
 
@@ -54,7 +68,16 @@ class Follower:
         """A line of the open case's record."""
 
     def close_case(self, end_s: int) -> None:
-        """The case is over. Whatever it holds from `end_s` on belongs to the next case, and is dropped here."""
+        """The case is over, and its trace ended at `end_s`. With 0 it held nobody, and need not be kept."""
+
+    def split_case(self, move: Move) -> None:
+        """Only a follower that holds the whole past needs to override this."""
+        self.close_case(move.break_s)
+        self.open_case(move.case)
+        for t_s, second in move.seconds:
+            self.add_second(t_s, second)
+        for entry in move.entries:
+            self.add_entry(entry)
 
     def add_to(self, state: State) -> State:
         """Before each `publish`: fill in the fields that only this follower knows."""

@@ -1,6 +1,6 @@
 """What the runtime tells the screen and the store."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import msgspec
 
@@ -18,6 +18,15 @@ class Remark(msgspec.Struct, frozen=True):
     or the settings and versions in force."""
     text: str
     data: dict[str, Any] = {}
+
+    @property
+    def is_question(self) -> bool:
+        """The box asked whether this is the same patient. `data["doubt_s"]` is the end of the break."""
+        return self.kind == "setup" and "doubt_s" in self.data
+
+    def moved(self, by_s: int) -> Self:
+        """The same remark on another case's clock. A time before that case began becomes 0."""
+        return msgspec.structs.replace(self, t_s=max(0, self.t_s + by_s))
 
 
 Entry = Event | Minute | Alarm | Remark
@@ -133,3 +142,7 @@ class State(msgspec.Struct, frozen=True):
     min_volume_percent: int = 0
     alarm_test: Priority | None = None
     """The priority that a test of the alarms is playing."""
+    earlier_patient: Patient = Patient()
+    """While the box asks: who was on the monitor before the break."""
+    unconfirmed: bool = False
+    """This case was kept apart from the last, because nobody said whether it is the same patient."""

@@ -1,79 +1,89 @@
-"""The open case: one patient's pipeline, and the record of what it finds."""
+"""The open case: one patient's pipeline, and what it keeps at hand of her recent past."""
 
-import secrets
-import time
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
-from itertools import dropwhile, islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 import msgspec
-from msgspec.structs import replace
 
-from ctg_edge.domain.alarm import Condition
-from ctg_edge.domain.commands import Command, SetLimits, SetTwins
-from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.alarm import Alarm, Condition
+from ctg_edge.domain.commands import PauseMonitoring, ResumeMonitoring, SetLimits, SetTwins
+from ctg_edge.domain.findings import Minute
 from ctg_edge.domain.follower import Recorder
 from ctg_edge.domain.settings import Settings
 from ctg_edge.domain.state import Case, Entry, Limits, Remark
 from ctg_edge.domain.trace import GAP, Second
-from ctg_edge.pipeline import Analyser, Pipeline
+from ctg_edge.pipeline import Pipeline
+from ctg_edge.runtime.danger import Danger
+from ctg_edge.runtime.mother import Vitals
 from ctg_edge.words.languages import translator
 
 TAIL_S = 2 * 3600
-"""Longer than anything that the engine remembers, so that a new engine given this much agrees with the old."""
-LONG_BREAK_S = 30 * 60
-CATCH_UP_BUDGET_S = 0.02
-NOTES_HELD = 1000
-_NOTE_KINDS = ("marker", "note", "maternal")
+"""Longer than any alarm's timer and any of the engine's windows."""
+REMARKS_HELD = 2000
+
+Choice = SetTwins | SetLimits | PauseMonitoring | ResumeMonitoring
+"""A command whose effect lasts, and is one woman's."""
 
 _encode = msgspec.msgpack.Encoder().encode
 _decode = msgspec.msgpack.Decoder(Second).decode
 
 
-def new_case(started_unix: float, synthetic: bool) -> Case:
-    # The random part keeps ids apart on a box whose clock starts from the same date at every boot.
-    label = time.strftime("%Y%m%d-%H%M%S", time.localtime(started_unix))
-    return Case(f"{label}-{secrets.token_hex(2)}", started_unix, synthetic)
-
-
 class OpenCase:
     """With no `case` it stands for the time before any data, which raises technical alarms but is not recorded."""
 
-    def __init__(self, settings: Settings, case: Case | None, recorders: Sequence[Recorder], start_s: int = 0) -> None:
+    def __init__(self, settings: Settings, case: Case | None, recorder: Recorder, start_s: int = 0) -> None:
         self.case = case
-        self.pipeline = Pipeline(settings, start_s=start_s, translate=translator(settings.screen.language))
+        self.translate = translator(settings.screen.language)
+        self.pipeline = Pipeline(settings, start_s=start_s, translate=self.translate)
         self.latest = GAP
         self.minutes: tuple[Minute, ...] = ()
-        self.doubt_s: int | None = None
+        self.vitals = Vitals()
+        self.danger = Danger((), self.pipeline.channels.limits)
+        self.choices: dict[type, tuple[int, Choice]] = {}
+        """The latest of each kind, with its time."""
+        self.remarks: deque[Remark] = deque(maxlen=REMARKS_HELD)
+        """The latest that may yet go to another case: all since the break, or all so far if this is no case."""
+        self.alarms: dict[object, Alarm] = {}
+        """Those that are active, and those that have been at some time since the break."""
+        self.break_s: int | None = None
         """While the box asks whether this is still the same patient: when the break ended."""
-        self.recorded_minute_s = self.recorded_event_s = start_s
-        """The engine's results up to these times are on record already, from before a restart."""
-        self._recorders = recorders if case else ()
-        self._default_limits = self._limits = self.pipeline.channels.limits
-        self._twins: bool | None = None
+        self.recorder = recorder
+        self._site_limits = self._limits = self.pipeline.channels.limits
         self._tail: deque[bytes] = deque(maxlen=TAIL_S)
-        self._notes: deque[Remark] = deque(maxlen=NOTES_HELD)
-        self._late_engine: Analyser | None = None
-        if case:
-            for recorder in recorders:
-                recorder.open_case(case)
 
     @property
     def t_s(self) -> int:
         return self.pipeline.t_s
 
+    @property
+    def stamp_s(self) -> int:
+        """The time for a remark made now. One that is made while the box asks is always after the break."""
+        return self.t_s if self.break_s is None else max(self.t_s, self.break_s + 1)
+
+    @property
+    def oldest_s(self) -> int:
+        """The first second that is still at hand."""
+        return self.t_s - len(self._tail)
+
+    @property
+    def twins(self) -> bool | None:
+        """What a user has said."""
+        _, choice = self.choices.get(SetTwins, (0, None))
+        return choice.twins if isinstance(choice, SetTwins) else None
+
+    def seconds(self, from_s: int) -> Iterator[Second]:
+        """From `from_s`, which is at hand, to the latest. Take them before the next step."""
+        return map(_decode, islice(self._tail, from_s - self.oldest_s, None))
+
     def step(self, second: Second, faults: Sequence[Condition]) -> None:
         """One second, as far as its alarms."""
-        channels, start_s = self.pipeline.channels, self.t_s
-        after_break = channels.quiet_s >= LONG_BREAK_S and not channels.standby
-        entries = self.pipeline.step(second, faults)
-        if after_break and not channels.quiet_s:
-            self.ask(start_s)
-        self.latest = second
+        start_s = self.t_s
+        self.latest = second = self.vitals.fill(start_s, second, self.pipeline.channels.standby)
+        entries = self.pipeline.step(second, [*faults, *self.danger.step(second)])
         self._tail.append(_encode(second))
-        if second.received:
-            for recorder in self._recorders:
-                recorder.add_second(start_s, second)
+        if second.received and self.case:
+            self.recorder.add_second(start_s, second)
         self.record(entries)
 
     def review(self) -> None:
@@ -82,86 +92,62 @@ class OpenCase:
             self.minutes = tuple(entry for entry in entries if isinstance(entry, Minute))
             self.record(entries)
 
-    def recall(self, second: Second) -> None:
-        """A second from before a restart: it is neither recorded nor alarmed for again."""
-        self.pipeline.detect(second)
-        self._tail.append(_encode(second))
+    def recall(self, seconds: Iterable[Second], choices: Iterable[tuple[int, Choice]]) -> None:
+        """Take up a past that is on record already: it sets the timers, and raises no alarm."""
+        waiting = deque(sorted(choices, key=lambda timed: timed[0]))
+        for second in seconds:
+            while waiting and waiting[0][0] <= self.t_s:
+                self.choose(*waiting.popleft())
+            self.pipeline.detect(second)
+            self._tail.append(_encode(second))
+            self.latest = second
+        for t_s, choice in waiting:
+            self.choose(t_s, choice)
+        self.pipeline.alarms.t_s = self.t_s
 
     def record(self, entries: Iterable[Entry]) -> None:
         for entry in entries:
-            if isinstance(entry, Remark):
-                self.hold(entry)
-            for recorder in self._recorders:
-                recorder.add_entry(entry)
+            self.hold(entry)
+            if self.case:
+                self.recorder.add_entry(entry)
 
-    def hold(self, remark: Remark) -> None:
-        """Keep at hand what is noted while the patient is in doubt, since it may have to move."""
-        if self.doubt_s is not None and remark.kind in _NOTE_KINDS:
-            self._notes.append(remark)
+    def hold(self, entry: Entry) -> None:
+        """Keep at hand what may have to move."""
+        if isinstance(entry, Alarm):
+            key = (entry.id, entry.fetus, entry.priority, entry.start_s)
+            self.alarms[key] = entry
+            if entry.end_s is not None and (self.break_s is None or entry.end_s <= self.break_s):
+                del self.alarms[key]
+        elif isinstance(entry, Remark) and not entry.is_question:
+            after_break = self.break_s is not None and entry.t_s > self.break_s
+            if after_break or self.case is None:
+                self.remarks.append(entry)
 
-    def catch_up(self, make_engine: Callable[[int], Analyser]) -> None:
-        """Give an engine that came late the seconds that it missed, a few at a time. Then it joins the pipeline."""
-        oldest_s = self.t_s - len(self._tail)
-        if self._late_engine is None or self._late_engine.t_s < oldest_s:
-            self._late_engine = make_engine(oldest_s)
-            if self._twins is not None:
-                self._late_engine.set_twins(self._twins)
-        engine, deadline = self._late_engine, time.monotonic() + CATCH_UP_BUDGET_S
-        for packed in islice(self._tail, engine.t_s - oldest_s, None):
-            self.record(event for event in engine.step(_decode(packed)).final if self._is_new(event))
-            if engine.t_s % 60 == 0:
-                self.record(event for event in engine.review() if self._is_new(event))
-                minutes = engine.read_minute()
-                if engine.t_s > self.recorded_minute_s:
-                    self.record(minutes)
-                if self.t_s - engine.t_s < 60:
-                    self.minutes = tuple(minutes)
-                if time.monotonic() > deadline:
-                    return
-        self.pipeline.engine, self._late_engine = engine, None
+    def choose(self, t_s: int, choice: Choice) -> None:
+        pipeline = self.pipeline
+        self.choices[PauseMonitoring if isinstance(choice, ResumeMonitoring) else type(choice)] = (t_s, choice)
+        match choice:
+            case SetTwins(twins) if pipeline.engine:
+                pipeline.engine.set_twins(twins)
+            case SetTwins(twins):
+                pipeline.assessment.twins = twins
+            case SetLimits(low_bpm, high_bpm):
+                self._limits = Limits(low_bpm, high_bpm)
+                self._apply_limits()
+            case PauseMonitoring(minutes):
+                pipeline.pause_monitoring(max(0, 60 * minutes - max(0, self.t_s - t_s)))
+            case ResumeMonitoring():
+                pipeline.resume_monitoring()
 
-    def since_break(self) -> tuple[list[Second], list[Remark]]:
-        """The seconds and notes that are in doubt, timed from the first data. Nothing unless all are still at hand."""
-        if self.doubt_s is None or (skipped := len(self._tail) - (self.t_s - self.doubt_s)) < 0:
-            return [], []
-        seconds = list(dropwhile(lambda second: not second.received, map(_decode, islice(self._tail, skipped, None))))
-        first_s = self.t_s - len(seconds)
-        notes = [replace(note, t_s=max(0, note.t_s - first_s)) for note in self._notes if note.t_s >= self.doubt_s]
-        return seconds, notes
+    def set_break(self, break_s: int | None) -> None:
+        self.break_s = break_s
+        self.remarks.clear()
+        self.alarms = {key: alarm for key, alarm in self.alarms.items() if alarm.end_s is None}
+        self._apply_limits()
 
-    def set_twins(self, twins: bool) -> None:
-        self._twins = twins
-        if engine := self.pipeline.engine or self._late_engine:
-            engine.set_twins(twins)
-        if not self.pipeline.engine:
-            self.pipeline.assessment.twins = twins
-
-    def set_limits(self, limits: Limits) -> None:
+    def _apply_limits(self) -> None:
         """While the patient is in doubt, the stricter of this case's limits and the site's are in force."""
-        self._limits = limits
-        if self.doubt_s is not None:
-            site = self._default_limits
+        limits, site = self._limits, self._site_limits
+        if self.break_s is not None:
             limits = Limits(max(limits.low_bpm, site.low_bpm), min(limits.high_bpm, site.high_bpm))
         self.pipeline.channels.limits = limits
-
-    def choices(self) -> list[Command]:
-        """What a user has set for this patient, as the commands that would set it again."""
-        chosen: list[Command] = [] if self._twins is None else [SetTwins(self._twins)]
-        if self._limits != self._default_limits:
-            chosen.append(SetLimits(self._limits.low_bpm, self._limits.high_bpm))
-        return chosen
-
-    def ask(self, since_s: int) -> None:
-        self.record([Remark(self.t_s, "setup", "Asked whether this is the same patient", {"doubt_s": since_s})])
-        self.set_doubt(since_s)
-
-    def set_doubt(self, doubt_s: int | None) -> None:
-        self.doubt_s = doubt_s
-        self.set_limits(self._limits)
-
-    def close(self, end_s: int) -> None:
-        for recorder in self._recorders:
-            recorder.close_case(end_s)
-
-    def _is_new(self, event: Event) -> bool:
-        return (event.known_s or 0) > self.recorded_event_s

@@ -1,74 +1,110 @@
-"""What each of a user's commands does to the open case, and how it is recorded."""
+"""What a user's command does to the open case, and how it is written in the record and read back."""
+
+from typing import Any
 
 import msgspec
 
 from ctg_edge.domain.commands import (
     Acknowledge,
+    ClockSet,
     Command,
+    EndCase,
     Mark,
+    NewPatient,
     PauseAudio,
+    PauseMonitoring,
     ResumeAudio,
+    ResumeMonitoring,
     SamePatient,
     SetLimits,
+    SetPatient,
     SetTwins,
+    SetVolume,
+    SoundAlarms,
 )
-from ctg_edge.domain.state import Limits, Remark
-from ctg_edge.runtime.case import OpenCase
+from ctg_edge.domain.state import Remark
+from ctg_edge.runtime.case import Choice, OpenCase
+from ctg_edge.words import remarks as words
+
+NOTE_KINDS = ("marker", "note", "maternal")
+
+_FIRST_RELEASE = (Acknowledge, PauseAudio, ResumeAudio, SamePatient, SetTwins, SetLimits)
+"""It cannot take up a case that holds any other `command`, so the others are recorded under `act`."""
+_WORDS: dict[type, str] = {
+    Acknowledge: words.ACKNOWLEDGED,
+    PauseAudio: words.AUDIO_PAUSED,
+    ResumeAudio: words.AUDIO_RESUMED,
+    NewPatient: words.NEW_PATIENT,
+    SamePatient: words.SAME_PATIENT,
+    EndCase: words.CASE_ENDED,
+    SetLimits: words.LIMITS_SET,
+    PauseMonitoring: words.MONITORING_PAUSED,
+    ResumeMonitoring: words.MONITORING_RESUMED,
+    SetPatient: words.PATIENT_SET,
+    SoundAlarms: words.ALARMS_TESTED,
+    SetVolume: words.VOLUME_SET,
+    ClockSet: words.CLOCK_SET,
+}
 
 
 def obey(case: OpenCase, command: Command) -> None:
-    """Any command but `NewPatient`, which replaces the case."""
+    """Do what the command asks of this case's alarms and engine, and record it."""
     alarms = case.pipeline.alarms
     match command:
-        case Mark():
-            case.record([Remark(case.t_s, "marker", command.text)])
+        case Mark(text):
+            case.record([Remark(case.stamp_s, "marker", text)])
             return
-        case Acknowledge():
-            case.record(alarms.acknowledge(command.alarms))
-            command = Acknowledge()
-            text = "Alarms acknowledged"
+        case Acknowledge(seen):
+            case.record(alarms.acknowledge(seen))
         case PauseAudio():
             alarms.pause_audio()
-            text = f"Audio paused for {alarms.pause_left_s} s"
         case ResumeAudio():
             alarms.resume_audio()
-            text = "Audio resumed"
-        case _:
-            text = _change(case, command)
-    case.record(
-        [Remark(case.t_s, "action", text, {k: v for k, v in msgspec.to_builtins(command).items() if v is not None})]
-    )
-
-
-def recall(case: OpenCase, remark: Remark) -> None:
-    """After a restart: repeat whatever lasting effect a recorded remark had. An audio pause is not one."""
-    if remark.kind in ("action", "setup") and "command" in remark.data:
-        _change(case, msgspec.convert(remark.data, Command))
-    elif remark.kind == "setup" and "doubt_s" in remark.data:
-        case.set_doubt(remark.data["doubt_s"])
-    else:
-        case.hold(remark)
+        case SetTwins() | SetLimits() | PauseMonitoring() | ResumeMonitoring():
+            case.choose(case.stamp_s, command)
+    case.record([Remark(case.stamp_s, "action", _describe(case, command), _data(command))])
 
 
 def restate(case: OpenCase) -> None:
-    """Record again what a restart needs, since a new record file may have none of it."""
-    case.record(case.pipeline.alarms.shown)
-    for command in case.choices():
-        text = f"Still in force: {_change(case, command)}"
-        case.record([Remark(case.t_s, "setup", text, msgspec.to_builtins(command))])
-    if case.doubt_s is not None:
-        case.ask(case.doubt_s)
+    """Record the choices again, each at its own time, since a new record file may have none of them."""
+    for t_s, choice in case.choices.values():
+        text = case.translate(words.STILL_IN_FORCE).format(choice=_describe(case, choice))
+        case.record([Remark(t_s, "setup", text, _data(choice))])
 
 
-def _change(case: OpenCase, command: Command) -> str:
-    match command:
-        case SetTwins(twins):
-            case.set_twins(twins)
-            return "Set to twins" if twins else "Set to one fetus"
-        case SetLimits(low_bpm, high_bpm):
-            case.set_limits(Limits(low_bpm, high_bpm))
-            return f"Rate limits set to {low_bpm}–{high_bpm} bpm"
-        case SamePatient():
-            case.set_doubt(None)
-            return "Confirmed as the same patient"
-    return ""
+def command_of(remark: Remark) -> Command | None:
+    """None too for a command that this release does not know."""
+    data = dict(remark.data)
+    if "act" in data:
+        data["command"] = data.pop("act")
+    if remark.kind not in ("action", "setup") or "command" not in data:
+        return None
+    try:
+        command: Command = msgspec.convert(data, Command)
+    except msgspec.ValidationError:
+        return None
+    return command
+
+
+def choice_of(remark: Remark) -> Choice | None:
+    return command if isinstance(command := command_of(remark), Choice) else None
+
+
+def is_note(remark: Remark) -> bool:
+    """It is about a patient, and not about the box."""
+    return remark.kind in NOTE_KINDS or isinstance(command_of(remark), Choice | SetPatient)
+
+
+def _data(command: Command) -> dict[str, Any]:
+    """Her identity is kept in one place, the case's cover, and what was acknowledged is in the alarms' own rows."""
+    data: dict[str, Any] = msgspec.to_builtins(command)
+    name = data.pop("command")
+    fields = {} if isinstance(command, Acknowledge | SetPatient) else data
+    return {"command" if isinstance(command, _FIRST_RELEASE) else "act": name, **fields}
+
+
+def _describe(case: OpenCase, command: Command) -> str:
+    if isinstance(command, SetTwins):
+        return case.translate(words.SET_TO_TWINS if command.twins else words.SET_TO_ONE)
+    seconds = round(command.shift_s) if isinstance(command, ClockSet) else case.pipeline.alarms.pause_left_s
+    return case.translate(_WORDS[type(command)]).format(seconds=seconds, **_data(command))

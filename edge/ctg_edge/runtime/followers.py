@@ -8,11 +8,12 @@ from typing import Any
 
 from ctg_edge.domain.alarm import Condition
 from ctg_edge.domain.commands import Command
-from ctg_edge.domain.follower import Follower, Wiring
+from ctg_edge.domain.follower import Follower, Move, Wiring
 from ctg_edge.domain.state import Case, Entry, State
 from ctg_edge.domain.trace import Second
 from ctg_edge.runtime.adapters import AnnunciatorFollower, ScreenFollower
 from ctg_edge.store.recorder import Store
+from ctg_edge.uplink.client import uplink
 
 log = logging.getLogger(__name__)
 
@@ -20,6 +21,7 @@ FOLLOWERS: tuple[Callable[[Wiring], Follower], ...] = (
     AnnunciatorFollower,
     ScreenFollower,
     lambda wiring: Store(Path(wiring.data_dir), wiring.settings.store),
+    uplink,
 )
 """In the order in which they are made, started and told. The sound comes first."""
 
@@ -55,6 +57,9 @@ class Followers:
 
     def close_case(self, end_s: int) -> None:
         self._tell("close_case", end_s)
+
+    def split_case(self, move: Move) -> None:
+        self._tell("split_case", move)
 
     def publish(self, state: State) -> None:
         for follower in self._all:

@@ -6,23 +6,17 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
-from msgspec.structs import replace
-
-from ctg_edge.analysis import ENGINE_VERSION
 from ctg_edge.domain.alarm import Condition
-from ctg_edge.domain.commands import Command, EndCase, NewPatient
+from ctg_edge.domain.commands import Command
 from ctg_edge.domain.follower import Wiring
 from ctg_edge.domain.settings import Settings
-from ctg_edge.domain.state import Case, LinkStatus, Remark
+from ctg_edge.domain.state import LinkStatus
 from ctg_edge.domain.trace import GAP, Second
 from ctg_edge.errors import InputError
-from ctg_edge.link.messages import SYNTHETIC_MODEL, Fault, Identity, Message
 from ctg_edge.link.port import Link
-from ctg_edge.runtime import commands, remarks
-from ctg_edge.runtime.case import OpenCase, new_case
 from ctg_edge.runtime.clock import GapClock
 from ctg_edge.runtime.followers import Followers
-from ctg_edge.runtime.resume import ABANDONED_S, resume_case
+from ctg_edge.runtime.room import Room
 from ctg_edge.runtime.snapshot import snapshot
 from ctg_edge.service_manager import notify
 from ctg_edge.startup.loader import EngineLoader
@@ -36,9 +30,10 @@ POLL_S = 0.1
 HEARTBEAT_S = 0.5
 HEAD_START_S = 4.0
 """The link waits this long for a warm engine, so that a case is analysed live from its first second."""
-FAULT_SHOWN_S = 30
-EMPTY_CASE_S = 3600
-"""A case that has seen no patient for this long is dropped, so that an idle box records nothing."""
+WORK_S = 0.02
+"""The analysis of the past gives way to the link after this long."""
+LAST_WORK_S = 5.0
+"""A stop waits this long for a closed case's final events. What is left is done after the next start."""
 
 
 class Runtime:
@@ -47,12 +42,8 @@ class Runtime:
     ) -> None:
         self.stopping = False
         self._settings = settings
-        self._settings_error = settings_error
+        self._settings_faults = [Condition("settings_reset", detail=settings_error)] if settings_error else []
         self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
-        self._identity: Identity | None = None
-        self._unidentified: Case | None = None
-        self._store_replacements = 0
-        self._fault: tuple[int, Condition] | None = None
         self._published = self._fed = 0.0
         self._link_status = LinkStatus()
         self._notices: tuple[str, ...] = ()
@@ -64,13 +55,11 @@ class Runtime:
             self._link = Link(settings.link, capture)
             parts.callback(self._link.close)
             self._loader.start()
-            self._store = self._followers.store
-            self._recorders = (self._followers,)
-            self._case = self._resume() or OpenCase(settings, None, ())
-            if self._store.in_use:
+            self._room = self._resume()
+            if self._followers.store.in_use:
                 raise InputError(f"{data_dir}: another `ctg-edge run` is recording there; give each its own --data-dir")
-            # Only now, or the first answers after a restart would say that there is no case and no alarm.
-            self._followers.publish(snapshot(self._case, self._link_status, self._loader, self._notices))
+            # Before they start, or the first answers after a restart would say that there is no case and no alarm.
+            self._followers.publish(snapshot(self._room, self._link_status, self._notices))
             self.url = self._followers.start()
             self._parts = parts.pop_all()
 
@@ -79,107 +68,86 @@ class Runtime:
         clock = GapClock(time.monotonic())
         self._wait_for_engine()
         while not self.stopping:
-            catching_up = self._catch_up()
-            messages = self._link.poll(0 if catching_up else POLL_S)
+            messages = self._link.poll(0 if self._work() else POLL_S)
             now = time.monotonic()
             for _ in range(clock.gaps(now, sum(isinstance(message, Second) for message in messages))):
                 self._step(GAP)
             for message in messages:
-                self._receive(message)
+                if isinstance(message, Second):
+                    self._step(message)
+                else:
+                    self._room.receive(message)
             self._link_status = self._link.status  # Only now, so that a frame that is counted has been assessed.
             obeyed = self._obey()
             if messages or obeyed or now - self._published >= HEARTBEAT_S:
                 self._publish()
+        self._obey()
+        self._finish_work()
 
     def close(self) -> None:
         """The one way down. The case stays open, for the next start to carry on."""
         self._parts.close()
 
+    def _resume(self) -> Room:
+        def new_room() -> Room:
+            return Room(self._settings, self._followers, self._followers.store, self._loader, lambda: time.time())
+
+        room = new_room()
+        try:
+            room.resume()
+        except Exception:
+            log.exception("The open case cannot be carried on, so a new one begins")
+            return new_room()
+        return room
+
     def _wait_for_engine(self) -> None:
         deadline = time.monotonic() + HEAD_START_S
         self._publish()
         while not (self.stopping or self._loader.compiling or time.monotonic() > deadline):
-            if self._loader.done.wait(POLL_S) and not self._catch_up():
+            if self._loader.done.wait(POLL_S) and not (self._work() and self._room.chores.catch_up):
                 break
             self._obey()
             self._publish()
 
-    def _catch_up(self) -> bool:
-        """True while the open case's engine is behind."""
-        case, make_engine = self._case, self._loader.make_engine
-        if case.pipeline.engine or not make_engine or not case.case:
-            return False
-        case.catch_up(make_engine)
-        if case.pipeline.engine:
-            models = self._loader.model_versions
-            case.record([Remark(case.t_s, "setup", "Analysis started", {"engine": ENGINE_VERSION, "models": models})])
+    def _work(self) -> bool:
+        """True if there is more that can be done at once."""
+        deadline, was_behind = time.monotonic() + WORK_S, self._room.chores.catch_up
+        while (more := self._room.work()) and time.monotonic() < deadline:
+            pass
+        if was_behind and not self._room.chores.catch_up:
             self._publish()
-        return not case.pipeline.engine
+        return more
 
-    def _receive(self, message: Message) -> None:
-        if isinstance(message, Second):
-            if self._case.case is None:
-                self._begin_case([])
-            self._step(message)
-            return
-        if isinstance(message, Identity):
-            self._identify(message)
-        elif isinstance(message, Fault):
-            self._fault = (FAULT_SHOWN_S, Condition("monitor_fault", detail=message.describe()))
-        self._case.record([remarks.of_message(self._case.t_s, message)])
-
-    def _identify(self, identity: Identity) -> None:
-        """A monitor that was already sending opens a case before it has said what it is."""
-        self._identity, case = identity, self._case
-        if case.case and case.case is self._unidentified and identity.model == SYNTHETIC_MODEL:
-            case.case = replace(case.case, synthetic=True)
-            self._store.open_case(case.case)
-        self._unidentified = None
+    def _finish_work(self) -> None:
+        deadline, room = time.monotonic() + LAST_WORK_S, self._room
+        while room.chores.waiting and not self._followers.store.problem and time.monotonic() < deadline:
+            if not self._work():
+                time.sleep(WORK_S)
+            if time.monotonic() - self._published >= HEARTBEAT_S:
+                self._publish()
 
     def _step(self, second: Second) -> None:
-        case = self._case
+        room = self._room
         if not second.received:
-            case.pipeline.channels.link_problem = self._link.status.problem or ""
-        case.step(second, self._faults())
-        if self._store_replacements != self._store.replacements:
-            self._store_replacements = self._store.replacements
-            case.record([remarks.of_setup(case.t_s, self._settings)])
-            commands.restate(case)
-        if case.pipeline.minute_due:
+            room.case.pipeline.channels.link_problem = self._link.status.problem or ""
+        room.step(second, [*self._loader.faults, *self._settings_faults, *self._followers.faults()])
+        if room.review_due:
             self._publish()  # The alarms go out before the slow analyses begin.
-            case.review()
-            channels = case.pipeline.channels
-            if case.case and channels.quiet_s >= (EMPTY_CASE_S if channels.standby else ABANDONED_S):
-                self._end_case(0 if channels.standby else case.t_s)
+            room.review()
+        if room.review_due or second is GAP:
             self._publish()
-        elif second is GAP:
-            self._publish()
-
-    def _faults(self) -> list[Condition]:
-        """What is wrong with the box or the monitor, this second."""
-        faults = list(self._loader.faults)
-        if self._fault:
-            left_s, condition = self._fault
-            self._fault = (left_s - 1, condition) if left_s > 1 else None
-            faults.append(condition)
-        if self._settings_error:
-            faults.append(Condition("settings_reset", detail=self._settings_error))
-        return faults + self._followers.faults()
 
     def _obey(self) -> bool:
         obeyed = not self._commands.empty()
         while not self._commands.empty():
             command = self._commands.get()
-            if isinstance(command, NewPatient | EndCase):
-                self._new_patient()
-            else:
-                commands.obey(self._case, command)
+            self._room.obey(command)
             self._followers.obey(command)
         return obeyed
 
     def _publish(self) -> None:
         self._published = time.monotonic()
-        state = snapshot(self._case, self._link_status, self._loader, self._followers.notices())
+        state = snapshot(self._room, self._link_status, self._followers.notices())
         self._followers.publish(state)
         if state.notices != self._notices:
             self._notices = state.notices
@@ -187,54 +155,3 @@ class Runtime:
         if self._published - self._fed >= HEARTBEAT_S:
             self._fed = self._published
             notify("READY=1\nWATCHDOG=1")
-
-    def _resume(self) -> OpenCase | None:
-        try:
-            case = resume_case(self._store, self._settings, self._recorders)
-        except Exception:
-            log.exception("The open case cannot be carried on, so a new one begins")
-            return None
-        if case:
-            case.record([remarks.of_setup(case.t_s, self._settings)])
-        return case
-
-    def _new_patient(self) -> None:
-        """If the box had been asking, all since the break was the new patient's, and moves to her case."""
-        old = self._case
-        moved, notes = old.since_break()
-        self._end_case(old.doubt_s if moved and old.doubt_s is not None else old.t_s)
-        if moved:
-            self._begin_case(moved)
-            self._case.record(notes)
-
-    def _end_case(self, end_s: int) -> None:
-        self._case.close(end_s)
-        self._replace_case(OpenCase(self._settings, None, ()))
-
-    def _begin_case(self, moved: list[Second]) -> None:
-        synthetic = self._identity is not None and self._identity.model == SYNTHETIC_MODEL
-        case = OpenCase(self._settings, new_case(time.time() - len(moved), synthetic), self._recorders)
-        log.info("Case %s begins", case.case and case.case.id)
-        self._unidentified = None if self._identity else case.case
-        earlier = self._case
-        self._replace_case(case)
-        case.record([remarks.of_setup(case.t_s, self._settings)])
-        if self._identity:
-            case.record([remarks.of_message(case.t_s, self._identity)])
-        for command in earlier.choices():
-            commands.obey(case, command)
-        for second in moved:
-            case.step(second, self._faults())
-        self._catch_up()
-
-    def _replace_case(self, case: OpenCase) -> None:
-        """The box's own faults outlast a patient, and are not announced afresh for each."""
-        standing = [a for a in self._case.pipeline.alarms.shown if a.kind == "technical" and a.fetus is None]
-        case.record(
-            case.pipeline.alarms.restore(
-                replace(alarm, start_s=0, acknowledged_s=None if alarm.acknowledged_s is None else 0)
-                for alarm in standing
-                if alarm.id not in ("link_lost", "twin_coincidence")
-            )
-        )
-        self._case = case

@@ -2,22 +2,26 @@
 
 from msgspec.structs import replace
 
-from ctg_edge.domain.state import LinkStatus, Rates, State
+from ctg_edge.domain.state import LinkStatus, Patient, Rates, State
 from ctg_edge.domain.trace import Samples, TocoSource
-from ctg_edge.runtime.case import OpenCase
-from ctg_edge.startup.loader import EngineLoader
+from ctg_edge.runtime.room import Room
 
 
-def snapshot(case: OpenCase, link: LinkStatus, loader: EngineLoader, notices: tuple[str, ...]) -> State:
+def snapshot(room: Room, link: LinkStatus, notices: tuple[str, ...]) -> State:
+    case, patients, loader = room.case, room.patients, room.analysis
     pipeline, second = case.pipeline, case.latest
     alarms = pipeline.alarms
     has_toco = second.received and second.toco_source is not TocoSource.NONE
     ready = pipeline.engine or (loader.make_engine and not case.case)
     failed = loader.done.is_set() and not loader.make_engine
+    if not case.case:
+        mother = case.vitals.since(-1, first_s=case.t_s)
+    else:
+        mother = case.vitals.latest if case.break_s is None else case.vitals.since(case.break_s)
     return State(
         # Trace time begins with a case's first second.
         t_s=case.t_s if case.case else 0,
-        alarms=alarms.shown if case.case else tuple(replace(alarm, start_s=0) for alarm in alarms.shown),
+        alarms=alarms.shown if case.case else tuple(replace(alarm, start_s=0, onset_s=0) for alarm in alarms.shown),
         minutes=case.minutes,
         link=link,
         case=case.case,
@@ -38,8 +42,15 @@ def snapshot(case: OpenCase, link: LinkStatus, loader: EngineLoader, notices: tu
         limits=pipeline.channels.limits,
         analysis="running" if ready else "unavailable" if failed else "starting",
         risk_threshold=loader.risk_threshold,
-        ask_same_patient=case.doubt_s is not None,
+        ask_same_patient=case.break_s is not None,
         notices=notices,
+        monitoring_pause_s=pipeline.monitoring_pause.left_s,
+        bed=room.bed,
+        patient=patients.present,
+        mother=mother,
+        break_end_s=case.break_s,
+        earlier_patient=patients.patient if patients.stretch else Patient(),
+        unconfirmed=patients.unconfirmed,
     )
 
 

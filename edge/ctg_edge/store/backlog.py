@@ -27,10 +27,33 @@ class Run:
 
 @dataclass(frozen=True, slots=True)
 class Close:
-    end_s: int
+    keep: bool
+    """Even if it has no second."""
+    drop: bool = False
+    """Even if it has."""
 
 
-Item = Case | Run | EntryRow | Close
+@dataclass(frozen=True, slots=True)
+class Split:
+    """See `domain.follower.Move`."""
+
+    break_s: int
+    first_s: int
+    case: Case
+
+
+@dataclass(frozen=True, slots=True)
+class Amendment:
+    """Rows for a case that need not be the open one."""
+
+    case_id: str
+    rows: list[EntryRow]
+    replaces_events: bool
+
+
+Single = Case | EntryRow | Close | Split | Amendment
+Item = Single | Run | list[Single]
+"""What is in one list is never written in part."""
 
 
 class Backlog:
@@ -59,11 +82,11 @@ class Backlog:
             run.last_unix = unix
             self._bytes += len(packed)
 
-    def add(self, item: Case | EntryRow | Close) -> None:
+    def add(self, item: Single | list[Single]) -> None:
         with self._lock:
             if not isinstance(item, EntryRow):
                 self._growing = None
-            elif self._bytes >= MAX_BYTES + (_RESERVE_BYTES if item.kind in ("alarm", "remark") else 0):
+            elif self._bytes >= MAX_BYTES + (_RESERVE_BYTES if item.kind not in ("event", "minute") else 0):
                 return
             self._append(item)
 
@@ -94,6 +117,8 @@ class Backlog:
 
 
 def _size(item: Item) -> int:
+    if isinstance(item, list | Amendment):
+        return _ITEM_BYTES + sum(map(_size, item if isinstance(item, list) else item.rows))
     if isinstance(item, EntryRow):
         return _ITEM_BYTES + len(item.body) + len(item.analyses or b"")
     return _ITEM_BYTES + (len(item.seconds) if isinstance(item, Run) else 0)

@@ -12,6 +12,7 @@ from ctg_edge.domain.alarm import Alarm
 from ctg_edge.domain.findings import Event, Minute, Reading
 from ctg_edge.domain.state import Entry, Remark
 from ctg_edge.domain.trace import Channel, Second, Source, TocoSource
+from ctg_edge.store.cover import Cover
 
 Kind = Literal["event", "minute", "alarm", "remark"]
 
@@ -27,6 +28,9 @@ MAX_RUN_S = 600
 
 TREND_ANALYSES = ("quiescent", "stv", "impulse_response")
 
+UNDECODABLE = (ValueError, KeyError, TypeError, struct.error, zlib.error)
+"""What unpacking a spoiled row can raise."""
+
 _SOURCES = {source.value: source for source in Source}
 _TOCO_SOURCES = {source.value: source for source in TocoSource}
 _TYPES: dict[Kind, type[Entry]] = {"event": Event, "minute": Minute, "alarm": Alarm, "remark": Remark}
@@ -34,7 +38,7 @@ KINDS = tuple(_TYPES)
 
 
 class EntryRow(NamedTuple):
-    kind: Kind
+    kind: Kind | Literal["cover"]
     start_s: float
     end_s: float | None
     identity: str | None
@@ -84,6 +88,10 @@ def pack_entry(entry: Entry) -> EntryRow:
             "alarm", int(entry.start_s), end_s, f"{entry.id} {entry.fetus} {entry.priority}", to_json(entry)
         )
     return EntryRow("remark", int(entry.t_s), int(entry.t_s), None, to_json(entry))
+
+
+def pack_cover(cover: Cover) -> EntryRow:
+    return EntryRow("cover", 0, 0, "", to_json(cover))
 
 
 def unpack_entry(kind: Kind, body: str, analyses: bytes | None) -> Entry:

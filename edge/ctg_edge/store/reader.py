@@ -1,9 +1,7 @@
 """Reads the record, from any thread or process, whether or not the runtime is writing it."""
 
 import sqlite3
-import struct
-import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, cast
@@ -18,16 +16,17 @@ from ctg_edge.domain.trace import SAMPLE_HZ, Second
 from ctg_edge.errors import InputError
 from ctg_edge.recordings.recording import CHANNELS, Recording
 from ctg_edge.store import packing, schema
+from ctg_edge.store.cover import Cover, read_cover
 from ctg_edge.store.packing import KINDS, MAX_RUN_S, SECOND_BYTES, Kind
 from ctg_edge.store.schema import CASE_STRIDE, Damaged, Refused
 
 EVENT_DELAY_S = 600
 """The longest that the engine takes, after an event has ended, to make it final."""
 
-_UNDECODABLE = (ValueError, KeyError, TypeError, struct.error, zlib.error)
 _CASES = f"""
     SELECT id, started_unix, synthetic, coalesce(key % {CASE_STRIDE} + length(seconds) / {SECOND_BYTES}, 0),
-        coalesce(last_unix, started_unix), closed_clock_s IS NULL, boot_id
+        coalesce(last_unix, started_unix), closed_clock_s IS NULL, boot_id,
+        (SELECT body FROM entries WHERE entries.number = cases.number AND kind = 'cover')
     FROM cases LEFT JOIN runs ON key = (
         SELECT max(key) FROM runs WHERE key >= number * {CASE_STRIDE} AND key < (number + 1) * {CASE_STRIDE})
 """
@@ -46,6 +45,8 @@ class StoredCase(Case, frozen=True):
     """It is a stretch after a break, kept apart because nobody said whose it was."""
     events_final: bool = True
     """False while it is open, and until the analysis of a case that has just closed has reached its end."""
+    break_end_s: int | None = None
+    """While the box asks whether it is the same patient: the trace from here on may be another woman's."""
 
     @property
     def final_until_s(self) -> int:
@@ -63,6 +64,7 @@ class StoredCase(Case, frozen=True):
             "bed": self.bed,
             "patient": msgspec.to_builtins(self.patient),
             "unconfirmed": self.unconfirmed,
+            "events_final": self.events_final,
         }
 
 
@@ -105,6 +107,35 @@ class Reader:
             runs = self._runs(case_id, from_s, to_s)
             return [pair for start_s, run in runs for pair in enumerate(packing.unpack_seconds(run), start_s)]
 
+    def first_second(self, case_id: str, from_s: int, test: Callable[[Second], bool]) -> int | None:
+        """The time of the first stored second from `from_s` on that passes the test."""
+        with self._errors():
+            for start_s, run in self._runs(case_id, from_s, None):
+                for t_s, second in enumerate(packing.unpack_seconds(run), start_s):
+                    if test(second):
+                        return t_s
+        return None
+
+    def runs(self, case_id: str, from_s: int, to_s: int) -> list[tuple[int, bytes]]:
+        """As `seconds`, but still packed, and so small. Each run of consecutive seconds comes with its start."""
+        with self._errors():
+            return list(self._runs(case_id, from_s, to_s))
+
+    def cover(self, case_id: str) -> Cover | None:
+        """None for a case from a release that kept none."""
+        with self._errors():
+            query = "SELECT body FROM entries JOIN cases USING (number) WHERE id = ? AND kind = 'cover'"
+            return next(iter([read_cover(body) for (body,) in self._rows(query, case_id)]), None)
+
+    def minute_count(self, case_id: str, to_s: int) -> int:
+        """How many whole minutes up to and including `to_s` have been analysed."""
+        with self._errors():
+            query = (
+                "SELECT count(DISTINCT start_s) FROM entries JOIN cases USING (number)"
+                " WHERE id = ? AND kind = 'minute' AND start_s <= ?"
+            )
+            return sum(count for (count,) in self._rows(query, case_id, to_s))
+
     def recording(self, case_id: str, from_s: int = 0, to_s: int | None = None) -> Recording:
         """Just the samples, far faster than `seconds`. They begin at `from_s` and fill the range; gaps are 0."""
         if to_s is None:
@@ -141,12 +172,7 @@ class Reader:
 
     def _cases(self, clause: str, *values: object) -> list[StoredCase]:
         with self._errors():
-            return [
-                StoredCase(case_id, started, bool(synthetic), end_s, last_unix, bool(is_open), boot_id)
-                for case_id, started, synthetic, end_s, last_unix, is_open, boot_id in self._rows(
-                    _CASES + clause, *values
-                )
-            ]
+            return [_stored_case(*row) for row in self._rows(_CASES + clause, *values)]
 
     def _runs(self, case_id: str, from_s: int, to_s: int | None) -> Iterator[tuple[int, bytes]]:
         from_s = _within_case(from_s)
@@ -194,8 +220,16 @@ class Reader:
             yield
         except (sqlite3.Error, OSError, MemoryError, Damaged, Refused) as error:
             raise InputError(f"{self._place}: cannot read the record: {error}") from error
-        except _UNDECODABLE as error:
+        except packing.UNDECODABLE as error:
             raise InputError(f"{self._place}: the record holds a damaged row: {error}") from error
+
+
+def _stored_case(
+    case_id: str, started: float, synthetic: int, end_s: int, last_unix: float, is_open: int, boot_id: str, body: str
+) -> StoredCase:
+    cover = read_cover(body) or Cover(events_final=not is_open)
+    about = (cover.bed, cover.patient, cover.unconfirmed, cover.events_final and not is_open, cover.break_s)
+    return StoredCase(case_id, started, bool(synthetic), end_s, last_unix, bool(is_open), boot_id, *about)
 
 
 def _within_case(t_s: int) -> int:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ctg_edge.domain.state import Case
 from ctg_edge.store import damage, retention, schema, tables
-from ctg_edge.store.backlog import Close, Item, Run
+from ctg_edge.store.backlog import Amendment, Close, Item, Run, Split
 from ctg_edge.store.packing import EntryRow
 
 _PAGE_BYTES = 1024
@@ -40,7 +40,8 @@ class RecordFile:
         """All of them or none. They then outlive this process, but not yet a power cut."""
         with self._transaction() as connection:
             case, number = self._case, self._number
-            for are_rows, group in groupby(items, lambda item: isinstance(item, Run | EntryRow)):
+            singles = (single for item in items for single in (item if isinstance(item, list) else [item]))
+            for are_rows, group in groupby(singles, lambda item: isinstance(item, Run | EntryRow)):
                 if are_rows:
                     rows = list(group)
                     runs = [row for row in rows if isinstance(row, Run)]
@@ -50,8 +51,12 @@ class RecordFile:
                     if isinstance(item, Case):
                         case, number = item, tables.open_case(connection, item, self._clock.now_s)
                     elif isinstance(item, Close):
-                        tables.close_case(connection, number, item.end_s, self._clock.now_s)
+                        tables.close_case(connection, number, item, self._clock.now_s)
                         case = None
+                    elif isinstance(item, Split):
+                        case, number = item.case, tables.split_case(connection, number, item, self._clock.now_s)
+                    elif isinstance(item, Amendment):
+                        tables.amend_case(connection, item)
         self._case, self._number = case, number
 
     def tidy(self) -> bool:

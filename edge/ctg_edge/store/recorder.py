@@ -2,19 +2,24 @@
 
 import logging
 import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 import msgspec
 
 from ctg_edge.domain.alarm import Alarm, Condition
-from ctg_edge.domain.findings import Minute
-from ctg_edge.domain.follower import Follower
+from ctg_edge.domain.findings import Event, Minute
+from ctg_edge.domain.follower import Follower, Move
 from ctg_edge.domain.settings import StoreSettings
 from ctg_edge.domain.state import Case, Entry, Remark
 from ctg_edge.domain.trace import Second
 from ctg_edge.errors import InputError
 from ctg_edge.store import packing
-from ctg_edge.store.backlog import Backlog, Close
+from ctg_edge.store.backlog import Amendment, Backlog, Close, Single, Split
+from ctg_edge.store.cover import Cover
 from ctg_edge.store.reader import Reader
 from ctg_edge.store.record_file import RecordFile
 from ctg_edge.store.schema import FILE_NAME, is_damage
@@ -26,6 +31,8 @@ NOTICE_S = 300
 _WAIT_S = 10.0
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 
 class Resumed(msgspec.Struct, frozen=True):
@@ -44,21 +51,25 @@ class Resumed(msgspec.Struct, frozen=True):
     """The latest for each fetus."""
     last_event_known_s: int
     """0 if no event is stored."""
+    cover: Cover | None = None
 
 
 class Store(Follower):
     """What is added while no case is open belongs to no patient, and is not kept."""
 
-    def __init__(self, data_dir: Path, settings: StoreSettings) -> None:
-        self._reader = Reader(Path(data_dir) / FILE_NAME)
+    def __init__(self, data_dir: Path, settings: StoreSettings, writer: type[Writer] = Writer) -> None:
+        self.reader = Reader(Path(data_dir) / FILE_NAME)
         self._backlog = Backlog()
         self.replacements = 0
         """How many times a new file has taken the place of a damaged one."""
-        self._has_case = False
+        self.mishaps = 0
+        """How many times something has been lost, or may have been."""
+        self._has_case = self._occupied = False
+        self._together: list[Single] | None = None
         self._notice: str | None = None
         self._notice_left_s = 0
         self._unremarked: list[str] = []
-        self._writer = Writer(RecordFile(Path(data_dir), settings.keep_days), self._backlog, self._set_aside)
+        self._writer = writer(RecordFile(Path(data_dir), settings.keep_days), self._backlog, self._set_aside)
         self._writer.start()
 
     @property
@@ -92,7 +103,12 @@ class Store(Follower):
 
     def open_case(self, case: Case) -> None:
         self._has_case = True
-        self._backlog.add(case)
+        self._add(case)
+
+    def set_cover(self, cover: Cover) -> None:
+        if self._has_case:
+            self._occupied = cover.occupied
+            self._add(packing.pack_cover(cover))
 
     def add_second(self, t_s: int, second: Second) -> None:
         if not self._has_case:
@@ -111,22 +127,68 @@ class Store(Follower):
         if not self._has_case:
             return
         try:
-            self._backlog.add(packing.pack_entry(entry))
+            self._add(packing.pack_entry(entry))
         except Exception as error:
             self._tell(f"An entry could not be recorded: {error}")
 
     def close_case(self, end_s: int) -> None:
         if self._has_case:
-            self._has_case = False
-            self._backlog.add(Close(int(end_s)))
+            self._add(Close(keep=self._occupied, drop=not (end_s or self._occupied)))
+            self._has_case = self._occupied = False
+
+    def split_case(self, move: Move) -> None:
+        self._add(Split(move.break_s, move.first_s, move.case))
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """What is added inside is written at once, in one transaction. No second may be among it."""
+        if self._together is not None:
+            yield
+            return
+        self._together = []
+        try:
+            yield
+        finally:
+            items, self._together = self._together, None
+            if items:
+                self._backlog.add(items)
+                self._writer.hurry()
+
+    def add_minutes(self, case_id: str, minutes: Iterable[Minute]) -> None:
+        """To a closed case. One that it holds already stays as it is."""
+        self._add(Amendment(case_id, list(map(packing.pack_entry, minutes)), replaces_events=False))
+
+    def settle(self, case_id: str, events: Iterable[Event], cover: Cover) -> None:
+        """Give a closed case these events in place of those that it has."""
+        rows = [*map(packing.pack_entry, events), packing.pack_cover(cover)]
+        self._add(Amendment(case_id, rows, replaces_events=True))
+
+    def read(self, query: Callable[[Reader], T]) -> Future[T]:
+        """Answered on the store's own thread, once the file holds all that has been added so far."""
+        answer: Future[T] = Future()
+
+        def errand() -> None:
+            try:
+                answer.set_result(query(self.reader))
+            except Exception as error:
+                answer.set_exception(error)
+
+        self._writer.after_writing(errand)
+        return answer
 
     def close(self) -> None:
         """Write what is waiting. The case stays open, for the next start to take up."""
-        self._writer.stopping.set()
+        self._writer.stop()
         waiting = None
         while self._writer.is_alive() and waiting != len(self._backlog):
             waiting = len(self._backlog)
             self._writer.join(_WAIT_S)
+
+    def _add(self, item: Single) -> None:
+        if self._together is None:
+            self._backlog.add(item)
+        else:
+            self._together.append(item)
 
     def _set_aside(self, aside: Path) -> None:
         self.replacements += 1
@@ -134,13 +196,14 @@ class Store(Follower):
         self._tell(f"The record was damaged and {kept}; recording goes on in a new file")
 
     def _tell(self, notice: str) -> None:
+        self.mishaps += 1
         if notice != self._notice or self._notice_left_s <= 0:
             log.error("%s", notice)
             self._unremarked.append(notice)
         self._notice, self._notice_left_s = notice, NOTICE_S
 
     def _read_open_case(self, tail_s: int) -> Resumed | None:
-        reader = self._reader
+        reader = self.reader
         stored = reader.open_case()
         if stored is None:
             return None
@@ -161,4 +224,5 @@ class Store(Follower):
             remarks=reader.remarks(stored.id),
             minutes=minutes,
             last_event_known_s=max((event.known_s or 0 for event in reader.events(stored.id)), default=0),
+            cover=reader.cover(stored.id),
         )

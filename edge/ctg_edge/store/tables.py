@@ -2,13 +2,17 @@
 
 import sqlite3
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from ctg_edge.domain.state import Case
-from ctg_edge.store.backlog import Run
-from ctg_edge.store.packing import SECOND_BYTES, EntryRow
+from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.state import Case, Remark
+from ctg_edge.store.backlog import Amendment, Close, Run, Split
+from ctg_edge.store.packing import SECOND_BYTES, UNDECODABLE, EntryRow, pack_entry, unpack_entry
 from ctg_edge.store.schema import CASE_STRIDE
+
+_ROWS_AT_ONCE = 128
 
 
 @cache
@@ -42,35 +46,74 @@ def add_rows(connection: sqlite3.Connection, number: int, runs: Sequence[Run], e
         connection.execute(
             "UPDATE cases SET boot_id = ? WHERE number = ? AND boot_id != ?", (boot_id(), number, boot_id())
         )
-    if entries:
+    for start in range(0, len(entries), _ROWS_AT_ONCE):
+        rows = entries[start : start + _ROWS_AT_ONCE]
         connection.execute(
-            f"INSERT INTO entries VALUES {_slots(1 + len(EntryRow._fields), len(entries))}"
+            f"INSERT INTO entries VALUES {_slots(1 + len(EntryRow._fields), len(rows))}"
             " ON CONFLICT (number, kind, start_s, identity) DO UPDATE SET end_s = excluded.end_s, body = excluded.body"
             " WHERE kind != 'minute'",
-            [value for entry in entries for value in (number, *entry)],
+            [value for entry in rows for value in (number, *entry)],
         )
 
 
-def close_case(connection: sqlite3.Connection, number: int, end_s: int, clock_s: float) -> None:
+def close_case(connection: sqlite3.Connection, number: int, close: Close, clock_s: float) -> None:
     first = number * CASE_STRIDE
-    end = first + max(end_s, 0)
-    moved = connection.execute("DELETE FROM runs WHERE key >= ? AND key < ?", (end, first + CASE_STRIDE)).rowcount
-    last = connection.execute(
-        "SELECT key, seconds FROM runs WHERE key >= ? AND key < ? ORDER BY key DESC LIMIT 1", (first, end)
-    ).fetchone()
-    if last is None:
+    has_trace = connection.execute("SELECT 1 FROM runs WHERE key >= ? AND key < ?", (first, first + CASE_STRIDE))
+    if close.drop or not (has_trace.fetchone() or close.keep):
         remove_case(connection, number)
-        return
-    key, seconds = last
-    if len(kept := seconds[: (end - key) * SECOND_BYTES]) < len(seconds):
-        connection.execute("UPDATE runs SET seconds = ? WHERE key = ?", (kept, key))
-        moved = True
-    # What is stamped with the very end stays unless it can have moved: the last minute, or the closing action itself.
+    else:
+        connection.execute("UPDATE cases SET closed_clock_s = ? WHERE number = ?", (clock_s, number))
+
+
+def split_case(connection: sqlite3.Connection, number: int, split: Split, clock_s: float) -> int:
+    """Close the case, move its end into a new one, and give that one's number."""
+    new = open_case(connection, split.case, clock_s)
+    cut = number * CASE_STRIDE + split.first_s
+    _cut_run(connection, number, cut)
     connection.execute(
-        "DELETE FROM entries WHERE number = ? AND (start_s > ? OR start_s = ? AND kind != 'minute' AND ?)",
-        (number, end_s, end_s, moved),
+        "UPDATE runs SET key = key + ? WHERE key >= ? AND key < ?",
+        (new * CASE_STRIDE - cut, cut, (number + 1) * CASE_STRIDE),
     )
-    connection.execute("UPDATE cases SET closed_clock_s = ? WHERE number = ?", (clock_s, number))
+    # These were judged against the earlier woman.
+    connection.execute(
+        "DELETE FROM entries WHERE number = ? AND kind IN ('event', 'minute') AND end_s > ?", (number, split.break_s)
+    )
+    later = connection.execute(
+        "SELECT rowid, kind, body FROM entries"
+        " WHERE number = ? AND (kind = 'remark' AND start_s > ? OR kind = 'alarm' AND start_s > ?)",
+        (number, split.break_s, split.first_s),
+    )
+    moved = []
+    for rowid, kind, body in later.fetchall():
+        with suppress(*UNDECODABLE):  # A spoiled row must not keep the rest from moving.
+            entry = unpack_entry(kind, body, None)
+            if isinstance(entry, Alarm) or (isinstance(entry, Remark) and not entry.is_question):
+                row = pack_entry(entry.moved(-split.first_s))
+                moved.append((new, row.start_s, row.end_s, row.body, rowid))
+    connection.executemany("UPDATE entries SET number = ?, start_s = ?, end_s = ?, body = ? WHERE rowid = ?", moved)
+    return new
+
+
+def _cut_run(connection: sqlite3.Connection, number: int, cut: int) -> None:
+    """Make two of the run that holds the key `cut`."""
+    found = connection.execute(
+        "SELECT * FROM runs WHERE key >= ? AND key < ? ORDER BY key DESC LIMIT 1", (number * CASE_STRIDE, cut)
+    ).fetchone()
+    if found is None:
+        return
+    key, last_unix, seconds = found
+    kept_bytes = (cut - key) * SECOND_BYTES
+    if kept_bytes < len(seconds):
+        connection.execute("UPDATE runs SET seconds = ? WHERE key = ?", (seconds[:kept_bytes], key))
+        connection.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", (cut, last_unix, seconds[kept_bytes:]))
+
+
+def amend_case(connection: sqlite3.Connection, amendment: Amendment) -> None:
+    """A case that has been removed meanwhile stays so."""
+    if found := connection.execute("SELECT number FROM cases WHERE id = ?", (amendment.case_id,)).fetchone():
+        if amendment.replaces_events:
+            connection.execute("DELETE FROM entries WHERE number = ? AND kind = 'event'", found)
+        add_rows(connection, found[0], (), amendment.rows)
 
 
 def remove_case(connection: sqlite3.Connection, number: int) -> None:

@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
@@ -34,13 +35,16 @@ class Writer(threading.Thread):
         self.in_use = False
         self.tried = threading.Event()
         """The file has been opened, or that has failed."""
-        self.stopping = threading.Event()
+        self._stopping = threading.Event()
+        self._wake = threading.Event()
+        self._urgent = False
+        self._errands: deque[Callable[[], None]] = deque()
         self._damage_seen = False
         self._replaced = threading.Event()
 
     @property
     def problem(self) -> str | None:
-        if time.monotonic() - self._alive_at > STALLED_S and not self.stopping.is_set():
+        if time.monotonic() - self._alive_at > STALLED_S and not self._stopping.is_set():
             return f"The disk under {self._file.path.parent} does not answer"
         return self._failure
 
@@ -50,17 +54,32 @@ class Writer(threading.Thread):
         self._damage_seen = True
         return self._replaced.wait(timeout_s)
 
+    def hurry(self) -> None:
+        """Write and sync now what would otherwise wait for its turn."""
+        self._urgent = True
+        self._wake.set()
+
+    def after_writing(self, errand: Callable[[], None]) -> None:
+        """Run it on this thread, once the file holds all that has been added so far. It must not raise."""
+        self._errands.append(errand)
+        self._wake.set()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._wake.set()
+
     def run(self) -> None:
         while True:
-            last = self.stopping.is_set()
-            self._attempt(last)
-            self.tried.set()
+            self._wake.clear()
+            last = self._stopping.is_set()
+            self.attempt(last)
             if last:
                 self._file.close()
                 return
-            self.stopping.wait(RETRY_S if self._failure else COMMIT_S)
+            self._wake.wait(RETRY_S if self._failure else COMMIT_S)
 
-    def _attempt(self, last: bool) -> None:
+    def attempt(self, last: bool = False) -> None:
+        """One turn of the thread."""
         self._alive_at = time.monotonic()
         try:
             try:
@@ -85,6 +104,7 @@ class Writer(threading.Thread):
             self._failure = failure
         else:
             self._failure, self.in_use = None, False
+        self.tried.set()
 
     def _replace_file(self) -> None:
         aside = self._file.set_aside()
@@ -93,6 +113,8 @@ class Writer(threading.Thread):
         self._on_set_aside(aside)
 
     def _work(self, last: bool) -> None:
+        errands, urgent = len(self._errands), self._urgent
+        self._urgent = False
         # After a failure this comes first: it may free space, and it proves the disk when nothing is waiting.
         if last or self._failure or time.monotonic() >= self._tidy_at:
             more = self._file.tidy()
@@ -103,6 +125,8 @@ class Writer(threading.Thread):
             self._backlog.remove(len(items))
             self._alive_at = time.monotonic()
             self._sync_at = self._sync_at or self._alive_at + SYNC_S
-        if self._sync_at is not None and (last or time.monotonic() >= self._sync_at):
+        if self._sync_at is not None and (last or urgent or time.monotonic() >= self._sync_at):
             self._file.sync()
             self._sync_at = None
+        for _ in range(errands):
+            self._errands.popleft()()

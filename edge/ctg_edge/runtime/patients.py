@@ -1,0 +1,209 @@
+"""Whose trace this is: cases, breaks and the question "same patient?". No I/O, and no clock but trace time.
+
+Each method takes one thing that happened, and returns the steps that the record has to follow, in order.
+
+    no case ── data ──> open ── a break ──> asking ── same patient ──> open
+                         │                    ├────── new patient ───> the stretch is her case
+                         └─ end ─> no case    └─ end, another break ─> the stretch is kept apart
+"""
+
+from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import asdict, replace
+
+from ctg_edge.domain.state import Patient
+
+LONG_BREAK_S = 30 * 60
+"""After this long with no sign of her, the next woman on the monitor may be another."""
+EMPTY_CASE_S = 3600
+"""A case that has seen nobody for this long is dropped, so that an idle box records nothing."""
+ABANDONED_S = 24 * 3600
+"""A case with no sign of its patient for this long is over."""
+SOMEBODY_S = 5
+"""Fewer seconds of heart rate than this may be noise from an empty bed."""
+
+
+class Open(NamedTuple):
+    """A case begins, with whatever was noted and chosen while there was none."""
+
+    patient: Patient
+    occupied: bool
+
+
+class Ask(NamedTuple):
+    break_s: int
+
+
+class Split(NamedTuple):
+    """The case closes at the break. The stretch since then is the open case, and its `first_s` is that case's 0."""
+
+    break_s: int
+    first_s: int
+    patient: Patient
+    occupied: bool
+    unconfirmed: bool
+
+
+class Close(NamedTuple):
+    keep: bool
+    """False for a case that saw nobody and has timed out."""
+
+
+Step = Open | Ask | Split | Close
+
+
+class Stretch(Struct):
+    """All since a break that nobody has answered for: the seconds from `break_s`, and the entries after it."""
+
+    break_s: int
+    first_s: int | None = None
+    """Its first second from the monitor."""
+    occupied: bool = False
+    """It holds a heart rate, a note or a choice, and so is somebody's."""
+    heart_s: int = 0
+    patient: Patient = Patient()
+
+
+class Patients(Struct):
+    is_open: bool = False
+    t_s: int = 0
+    patient: Patient = Patient()
+    unconfirmed: bool = False
+    """Nobody has said whether this case's patient is the last case's."""
+    stretch: Stretch | None = None
+    """None unless the box is asking."""
+    seen_s: int = 0
+    """The last sign of anybody."""
+    heart_s: int = 0
+    noted: bool = False
+
+    @property
+    def occupied(self) -> bool:
+        return self.noted or self.heart_s >= SOMEBODY_S
+
+    @property
+    def in_break(self) -> bool:
+        return self.t_s - self.seen_s >= LONG_BREAK_S
+
+    @property
+    def present(self) -> Patient:
+        """What is known of the woman who is on the monitor now."""
+        return self.stretch.patient if self.stretch else self.patient
+
+    def second(self, received: bool, heart: bool) -> list[Step]:
+        """The steps come before this second, which then belongs to the open case."""
+        steps = self._open() if received else []
+        if heart:
+            steps += self._sign()
+            self.heart_s += 1
+        if stretch := self.stretch:
+            if received and stretch.first_s is None:
+                stretch.first_s = self.t_s
+            stretch.heart_s += heart
+            stretch.occupied |= heart
+        self.t_s += 1
+        if heart:
+            self.seen_s = self.t_s
+        return steps
+
+    def admit(self) -> None:
+        """The alarms have found a patient by other signs than a heart rate."""
+        if not self.occupied:
+            self.seen_s = self.t_s
+        self.heart_s = max(self.heart_s, SOMEBODY_S)
+
+    def note(self) -> list[Step]:
+        """A note, a reading or a choice. Once a heart has been heard, notes do not show that she is still there."""
+        steps = self._sign() if self.heart_s < SOMEBODY_S else []
+        self._mark_noted()
+        return steps
+
+    def name(self, details: dict[str, object]) -> list[Step]:
+        """After a break this may be the next woman's name, so it is never written over the last one's unasked."""
+        steps = self._sign()
+        self._mark_noted()
+        if self.stretch:
+            self.stretch.patient = replace(self.stretch.patient, **details)
+        else:
+            self.patient = replace(self.patient, **details)
+            self.unconfirmed &= not (self.patient.name or self.patient.identifier)
+        return steps
+
+    def outage(self) -> list[Step]:
+        """The box was off for a long or an unknown time, which ended with the latest second."""
+        self.seen_s = self.t_s
+        return self._break(before_s=1) if self.occupied else []
+
+    def same_patient(self) -> list[Step]:
+        if self.stretch:
+            given = {field: value for field, value in asdict(self.stretch.patient).items() if value}
+            self.patient, self.stretch = replace(self.patient, **given), None
+        return []
+
+    def new_patient(self) -> list[Step]:
+        if self.stretch and (self.stretch.occupied or self.stretch.first_s is not None):
+            return [self._split(self.stretch, unconfirmed=False)]
+        return self.end_case()
+
+    def end_case(self) -> list[Step]:
+        steps = self._keep_apart()
+        if self.noted:
+            steps += self._open()
+        return steps + self._close(keep=True)
+
+    def expire(self) -> list[Step]:
+        """Time alone ends a case."""
+        quiet_s = self.t_s - self.seen_s
+        if not self.is_open or quiet_s < (ABANDONED_S if self.occupied else EMPTY_CASE_S):
+            return []
+        return self.end_case() if self.occupied else self._close(keep=False)
+
+    def _mark_noted(self) -> None:
+        self.noted = True
+        if self.stretch:
+            self.stretch.occupied = True
+
+    def _sign(self) -> list[Step]:
+        """Somebody is here. She may not be who was here before."""
+        steps = self._open() + self._break(before_s=0) if self.occupied and self.in_break else []
+        self.seen_s = self.t_s
+        return steps
+
+    def _break(self, before_s: int) -> list[Step]:
+        """An earlier break with nobody seen since is still the one to ask about."""
+        steps = self._keep_apart()
+        if self.stretch is None:
+            self.stretch = Stretch(max(0, self.t_s - before_s))
+            steps.append(Ask(self.stretch.break_s))
+        return steps
+
+    def _keep_apart(self) -> list[Step]:
+        return [self._split(self.stretch, unconfirmed=True)] if self.stretch and self.stretch.occupied else []
+
+    def _split(self, stretch: Stretch, unconfirmed: bool) -> Split:
+        first_s = self.t_s if stretch.first_s is None else stretch.first_s
+        self._shift(first_s)
+        self.patient, self.unconfirmed, self.stretch = stretch.patient, unconfirmed, None
+        self.heart_s, self.noted = stretch.heart_s, stretch.occupied
+        return Split(stretch.break_s, first_s, self.patient, stretch.occupied, unconfirmed)
+
+    def _open(self) -> list[Step]:
+        if self.is_open:
+            return []
+        self.is_open = True
+        self._shift(self.t_s)
+        if not self.noted:
+            self.seen_s = 0
+        return [Open(self.patient, self.noted)]
+
+    def _close(self, keep: bool) -> list[Step]:
+        steps: list[Step] = [Close(keep)] if self.is_open else []
+        self.is_open = self.unconfirmed = self.noted = False
+        self.t_s = self.seen_s = self.heart_s = 0
+        self.patient, self.stretch = Patient(), None
+        return steps
+
+    def _shift(self, by_s: int) -> None:
+        self.t_s -= by_s
+        self.seen_s -= by_s
