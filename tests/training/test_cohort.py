@@ -78,14 +78,12 @@ def test_packed_and_split_recordings_are_read_and_notes_and_models_are_not(tmp_p
         (tmp_path / name).write_text("{}")
     (tmp_path / "c_fhr.csv").write_text("time_s,fhr\n" + "".join(f"{t},{140 + t % 7}\n" for t in range(120)))
     (tmp_path / "c_uc.csv").write_text("time_s,uc\n" + "".join(f"{t},{10 + t % 50}\n" for t in range(120)))
-    (tmp_path / "d.csv").write_text(
-        "time_s,fhr\n" + "".join(f"{t},{140 + t % 7}\n" for t in range(360) if not 60 <= t < 300)
-    )
+    write_csv(tmp_path / "d.csv", np.append(rate_of(2, 600), np.full(400, 255)))
     (tmp_path / "outcomes.csv").write_text("file,ph\na,7.2\nb,7.2\nc_fhr,7.2\nd,7.2\n")
     cohort, _ = extract(load_cohort(tmp_path, RULE), jobs=1)
     assert cohort.left_out == {"a.json": "not in outcomes.csv"}
     assert [birth.name for birth in cohort.births] == ["a.csv", "b.csv.gz", "c_fhr.csv", "d.csv"]
-    assert "has no rows" in cohort.warnings["d.csv"][0]
+    assert "stuck at 255" in cohort.warnings["d.csv"][0]
 
 
 def test_a_folder_without_outcomes_is_refused(tmp_path):
