@@ -160,7 +160,7 @@ class TimeColumn:
 
 def _falls(values: Signal) -> bool:
     steps = np.diff(values)
-    return bool(values[-1] < values[0] and np.count_nonzero(steps < 0) > max(1, np.count_nonzero(steps > 0)))
+    return bool(values[-1] < values[0] and np.count_nonzero(steps < 0) > max(1, int(np.count_nonzero(steps > 0))))
 
 
 def _pace(values: Signal, rows: int) -> float:
