@@ -250,6 +250,16 @@ class TestLink:
         assert alarm.check.endswith("(No such port)")
         assert (room.cut_link(299).audible, room.cut_link(1).audible) == (None, "medium")
 
+    def test_it_keeps_its_cause_while_the_link_tries_again_and_not_for_the_next_time(self):
+        room = watched()
+        room.pipeline.channels.link_problem = "Unplugged."
+        room.cut_link(6).pipeline.channels.link_problem = ""
+        room.cut_link(3).play(20, 140).cut_link(5)
+        assert [alarm.check.removeprefix(ALARM_WORDS["link_lost"].check) for alarm in room.alarms] == [
+            " (Unplugged)",
+            "",
+        ]
+
     def test_one_good_second_does_not_clear_it(self):
         room = watched().cut_link(9)
         for _ in range(10):

@@ -39,6 +39,8 @@ class ChannelWatch:
         self._signals = (SignalWatch(1, delays_s), SignalWatch(2, delays_s))
         self._same_twin = LimitTimer()
         self._silent_s = 0
+        self._silence_cause = ""
+        """The last that the link has said in this silence. It says nothing while it tries again."""
         self._heart_s = 0
         self._fetus_awaited = False
         self._agreed_s = APART_S
@@ -82,8 +84,10 @@ class ChannelWatch:
     def _watch_link(self, second: Second) -> list[Condition]:
         self._silent_s = max(0, min(self._silent_s, SILENT_CAP_S) + (-RECEIVED_PAYBACK if second.received else 1))
         if not self._silent_s:
+            self._silence_cause = ""
             return []
-        return [Condition("link_lost", None, self._silent_s, urgent=not self.standby, detail=self.link_problem)]
+        self._silence_cause = self.link_problem or self._silence_cause
+        return [Condition("link_lost", None, self._silent_s, urgent=not self.standby, detail=self._silence_cause)]
 
     def _watch_rates(self, hearts: Hearts, twins: bool) -> list[Condition]:
         one, two = hearts.one, hearts.two
