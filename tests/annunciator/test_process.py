@@ -1,22 +1,19 @@
 """The real process and the real client. A stand-in `aplay` on the PATH notes what it is given."""
 
-import os
-import shutil
 import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import closing
 
 import pytest
 
-from ctg_edge.annunciator.channel import Channel, Goodbye, Output, address_of, ask_status, is_bound
+from ctg_edge.annunciator.channel import Channel, Goodbye, Output, Status, address_of, ask_status, is_bound
 from ctg_edge.annunciator.client import MANAGED_VARIABLE, Annunciator
-from ctg_edge.annunciator.signals import BURSTS, SELF_TEST, render
-from ctg_edge.annunciator.speaker import OVERRUN_S, Speaker
+from ctg_edge.annunciator.signals import BURSTS, SELF_TEST
 from ctg_edge.domain.alarm import Priority
 from ctg_edge.domain.settings import AnnunciatorSettings
+from tests.annunciator.card import until
 
 SETTINGS = AnnunciatorSettings(gpio_chip="/no/such/chip")
 RUNTIME = """
@@ -30,34 +27,6 @@ while not annunciator.notices:
 print("heard", flush=True)
 time.sleep(600)
 """
-
-
-def until(condition, each=lambda: None):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        each()
-        time.sleep(0.05)
-
-
-class Card:
-    def __init__(self, folder):
-        self.heard, self.unplugged = folder / "heard", folder / "unplugged"
-        self.heard.touch()
-        self.player = folder / "aplay"
-        self.player.write_text(
-            f"#!/bin/sh\n[ -e {self.unplugged} ] && echo 'No such device' >&2 && exit 1\nexec cat >>{self.heard}\n"
-        )
-        self.player.chmod(0o755)
-
-    def played(self, burst):
-        return render(burst, 100) in self.heard.read_bytes()
-
-
-@pytest.fixture
-def card(tmp_path, monkeypatch):
-    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
-    return Card(tmp_path)
 
 
 @pytest.fixture
@@ -89,7 +58,8 @@ def test_it_tests_itself_sounds_an_alarm_and_stops_with_the_runtime(client, card
     client.start()
     until(lambda: card.played(SELF_TEST))
     until(
-        lambda: card.played(BURSTS[Priority.MEDIUM]) and client.notices, lambda: client.announce(*[Priority.MEDIUM] * 2)
+        lambda: card.played(BURSTS[Priority.MEDIUM]) and client.notices,
+        lambda: client.announce(Priority.MEDIUM, Priority.MEDIUM),
     )
     assert (client.notices, client.problem) == (("No GPIO",), None)
     client.close()
@@ -99,7 +69,7 @@ def test_it_tests_itself_sounds_an_alarm_and_stops_with_the_runtime(client, card
 
 
 def test_no_sound_card_is_a_notice(client, card):
-    card.unplugged.touch()
+    card.unplug()
     client.start()
     until(lambda: len(client.notices) == 2, lambda: client.announce(None, None))
     assert (client.notices, client.problem) == (("No sound card", "No GPIO"), None)
@@ -111,11 +81,26 @@ def test_a_sound_card_that_fails_is_a_problem_until_it_is_back(client, card, dat
         lambda: (status := ask_status(address_of(data_dir))) and status.sound.worked,
         lambda: client.announce(None, None),
     )
-    card.unplugged.touch()
+    card.unplug()
     until(lambda: client.problem, lambda: client.announce(Priority.HIGH, Priority.HIGH))
-    assert client.problem == "The sound has failed: No such device"
-    card.unplugged.unlink()
+    until(lambda: client.problem == "The sound has failed: No such device", lambda: client.announce(None, None))
+    card.plug_in()
     until(lambda: not client.problem, lambda: client.announce(Priority.MEDIUM, Priority.MEDIUM))
+
+
+def test_a_player_that_hangs_in_a_medium_alarm_is_a_problem(client, card):
+    medium = (Priority.MEDIUM, Priority.MEDIUM, 50)
+    client.start()
+    until(lambda: card.played(BURSTS[Priority.MEDIUM], 50), lambda: client.announce(*medium))
+    until(lambda: client._has_sound, lambda: client.announce(*medium))
+    card.hang()
+    until(lambda: client.problem, lambda: client.announce(*medium))
+    assert client.problem == "The sound has failed: the sound card does not take samples"
+
+
+def test_a_card_that_hangs_from_the_start_is_a_problem_and_not_just_absent(client):
+    client._take(Status(sound=Output(False, "hangs", hung=True)), 0)
+    assert (client.notices, client.problem) == ((), "The sound has failed: hangs")
 
 
 def test_a_stalled_process_is_a_problem_and_a_dead_one_is_replaced(client):
@@ -133,7 +118,8 @@ def test_it_alarms_for_a_killed_runtime_and_the_next_takes_it_over(client, card,
     until(lambda: card.played(BURSTS[Priority.HIGH]))
     client.start()
     until(
-        lambda: (status := ask_status(address_of(data_dir))) and not status.audible, lambda: client.announce(None, None)
+        lambda: (status := ask_status(address_of(data_dir))) and not status.audible,
+        lambda: client.announce(None, None),
     )
     assert client._child is None
     client.close()
@@ -141,7 +127,7 @@ def test_it_alarms_for_a_killed_runtime_and_the_next_takes_it_over(client, card,
 
 
 def test_with_no_output_it_leaves_with_a_killed_runtime(card, data_dir):
-    card.unplugged.touch()
+    card.unplug()
     kill_a_runtime(data_dir)
     until(lambda: not is_bound(address_of(data_dir)))  # Well before the three minutes that it would otherwise stay.
 
@@ -187,20 +173,3 @@ def test_the_client_leaves_the_starting_to_a_service_manager(data_dir, monkeypat
         client.start()
         client.announce(None, None)
         assert client._spawner is None
-
-
-def test_a_player_that_hangs_is_a_fault(card):
-    card.player.write_text("#!/bin/sh\nexec sleep 600\n")
-    speaker = Speaker(SETTINGS)
-    speaker.play(SELF_TEST, 0)
-    speaker.step(OVERRUN_S + 5)
-    assert "does not take samples" in speaker.output.fault
-
-
-@pytest.mark.skipif(not shutil.which("aplay"), reason="needs alsa-utils")
-def test_the_real_aplay_hands_the_samples_to_alsa(tmp_path):
-    speaker = Speaker(AnnunciatorSettings(sound_device=f"file:'{tmp_path}/out.raw',raw"))
-    speaker.play(BURSTS[Priority.HIGH], 0)
-    until(lambda: speaker.output != Output(), lambda: speaker.step(0))
-    assert speaker.output == Output(worked=True)
-    assert (tmp_path / "out.raw").read_bytes().startswith(render(BURSTS[Priority.HIGH], 100))

@@ -53,7 +53,7 @@ class Speaker:
     def __init__(self):
         self.output, self.played, self.stops = Output(worked=True), [], 0
 
-    def play(self, burst, now):
+    def play(self, burst, now, volume_percent):
         self.played.append((now, burst))
 
     def step(self, now):
@@ -75,11 +75,11 @@ def rig(chip):
     speaker = Speaker()
     signaller = Signaller(speaker, Panel(AnnunciatorSettings()))
 
-    def run(audible, visible, from_s, to_s):
+    def run(audible, visible, from_s, to_s, **more):
         """How often each line came on, in the order that they first did."""
         states = []
         for tick in range(from_s * 100, to_s * 100):
-            signaller.step(Heartbeat(audible, visible), tick / 100)
+            signaller.step(Heartbeat(audible, visible, **more), tick / 100)
             states.append(chip.on)
         lines = dict.fromkeys(line for state in states for line in state)
         return {line: sum(on for on, _ in groupby(line in state for state in states)) for line in lines}
@@ -114,11 +114,31 @@ def test_the_buzzer_stands_in_for_a_failed_speaker(rig):
     assert rig.run(Priority.MEDIUM, Priority.MEDIUM, 9, 15)[BUZZER] == 3
 
 
+def test_the_buzzer_takes_over_at_once_and_not_at_the_next_burst(rig):
+    rig.speaker.step = lambda now: now >= 2 and setattr(rig.speaker, "output", Output(True, "hangs"))
+    assert BUZZER not in rig.run(Priority.LOW, Priority.LOW, 0, 2)
+    assert rig.run(Priority.LOW, Priority.LOW, 2, 3)[BUZZER] == 1
+
+
+def test_the_buzzer_sounds_while_the_speaker_has_yet_to_prove_itself_and_in_a_test(rig):
+    assert rig.run(Priority.LOW, Priority.LOW, 0, 4, is_test=True)[BUZZER] == 1
+    rig.speaker.output = Output()
+    assert rig.run(Priority.MEDIUM, Priority.MEDIUM, 4, 8)[BUZZER] == 3
+
+
+@pytest.mark.parametrize("verdict", [Output(True), Output(False, "no card")])
+def test_the_self_test_at_start_up_waits_for_the_speaker(rig, verdict):
+    rig.speaker.output = Output()
+    rig.speaker.step = lambda now: now >= 2 and setattr(rig.speaker, "output", verdict)
+    assert rig.run(None, None, 0, 2) == {}
+    assert rig.run(None, None, 2, 20) == {RED: 1, BUZZER: 1, YELLOW: 1, CYAN: 1}
+
+
 def test_a_sound_card_that_appears_late_gets_the_self_test(rig):
     rig.speaker.output = Output(False, "unplugged")
     rig.speaker.step = lambda now: now >= 5 and setattr(rig.speaker, "output", Output(True))
     rig.run(None, None, 0, 20)
-    assert rig.speaker.played == [(5.01, SELF_TEST)]
+    assert rig.speaker.played == [(5, SELF_TEST)]
 
 
 def test_the_button_is_read_once(chip):

@@ -30,6 +30,10 @@ _MAX_BATCH = 600
 class Heartbeat(msgspec.Struct, frozen=True, tag=True):
     audible: Priority | None = None
     visible: Priority | None = None
+    volume_percent: int | None = None
+    """None is the volume in the settings."""
+    is_test: bool = False
+    """The buzzer then sounds for every priority."""
 
 
 class Goodbye(msgspec.Struct, frozen=True, tag=True):
@@ -47,6 +51,12 @@ class Output(msgspec.Struct, frozen=True):
     """At any time since start-up."""
     fault: str | None = None
     """Why it does not work now."""
+    hung: bool = False
+    """It is there and does not answer. That is a failure even if it has never worked."""
+
+    @property
+    def works(self) -> bool:
+        return self.worked and self.fault is None
 
 
 class Status(msgspec.Struct, frozen=True, tag=True):

@@ -35,7 +35,7 @@ class Annunciator:
         self._child: subprocess.Popen[bytes] | None = None
         self._spawner: threading.Thread | None = None
         self._sent: Heartbeat | None = None
-        self._sound_worked = self._panel_worked = False
+        self._has_sound = self._has_panel = False
         self._unanswered = 0
         self._repeat_at = self._spawn_at = self._overdue_at = 0.0
 
@@ -48,9 +48,16 @@ class Annunciator:
         self._overdue_at = now + START_S
         self._revive(self._channel, now)
 
-    def announce(self, audible: Priority | None, visible: Priority | None) -> bool:
+    def announce(
+        self,
+        audible: Priority | None,
+        visible: Priority | None,
+        volume_percent: int | None = None,
+        is_test: bool = False,
+    ) -> bool:
         """Say what to sound and show; this is the heartbeat too. True if the acknowledge button was pressed."""
-        channel, now, heartbeat = self._channel, time.monotonic(), Heartbeat(audible, visible)
+        channel, now = self._channel, time.monotonic()
+        heartbeat = Heartbeat(audible, visible, volume_percent, is_test)
         if channel is None or (heartbeat == self._sent and now < self._repeat_at):
             return False
         pressed = False
@@ -87,14 +94,16 @@ class Annunciator:
     def _take(self, status: Status, now: float) -> None:
         self._overdue_at, self._unanswered = now + QUIET_S, 0
         # Remembered here, so that an output lost together with its process is still a failure.
-        self._sound_worked |= status.sound.worked
-        self._panel_worked |= status.panel.worked
+        self._has_sound |= status.sound.worked or status.sound.hung
+        self._has_panel |= status.panel.worked
         outputs = (
-            (status.sound.fault, self._sound_worked, NO_SOUND, "The sound has failed"),
-            (status.panel.fault, self._panel_worked, NO_GPIO, "The lamp and buzzer have failed"),
+            (status.sound.fault, self._has_sound, NO_SOUND, "The sound has failed"),
+            (status.panel.fault, self._has_panel, NO_GPIO, "The lamp and buzzer have failed"),
         )
-        self.notices = tuple(notice for fault, worked, notice, _ in outputs if fault and not worked)
-        self.problem = next((f"{failure}: {fault}" for fault, worked, _, failure in outputs if fault and worked), None)
+        self.notices = tuple(notice for fault, is_fitted, notice, _ in outputs if fault and not is_fitted)
+        self.problem = next(
+            (f"{failure}: {fault}" for fault, is_fitted, _, failure in outputs if fault and is_fitted), None
+        )
 
     def _revive(self, channel: Channel, now: float) -> None:
         """Start the process if nobody else has or will. A thread does it, since a slow disk can hold up an exec."""

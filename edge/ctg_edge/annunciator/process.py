@@ -17,7 +17,8 @@ from ctg_edge.service_manager import notify
 
 BUSY_TICK_S = 0.01
 """Fine enough for the buzzer's 85 ms gaps."""
-IDLE_TICK_S = 0.1
+IDLE_TICK_S = 0.04
+"""Often enough to keep the speaker's pipe filled."""
 
 
 def serve(settings: AnnunciatorSettings, address: bytes, wait_s: float, spawned_by: bytes | None = None) -> None:
@@ -31,9 +32,8 @@ def serve(settings: AnnunciatorSettings, address: bytes, wait_s: float, spawned_
     watch = Watch(time.monotonic(), wait_s, spawned_by, is_bound)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with ExitStack() as stack:
-        for release in (channel.close, speaker.stop, panel.close):
+        for release in (channel.close, speaker.close, panel.close):
             stack.callback(release)
-        signaller.self_test(time.monotonic())
         notify("READY=1")
         said: list[str] = []
         feed_at = 0.0

@@ -3,10 +3,10 @@
 import math
 from typing import get_args
 
-from ctg_edge.annunciator.channel import Heartbeat
+from ctg_edge.annunciator.channel import Heartbeat, Output
 from ctg_edge.annunciator.panel import Panel
 from ctg_edge.annunciator.signals import BURSTS, FLASHES, SELF_TEST, Burst, Colour
-from ctg_edge.annunciator.speaker import Speaker
+from ctg_edge.annunciator.speaker import LATENCY_S, Speaker
 from ctg_edge.domain.alarm import Priority
 
 _COLOURS: tuple[Colour, ...] = get_args(Colour)
@@ -30,30 +30,37 @@ class Signaller:
 
     def step(self, demand: Heartbeat, now: float) -> bool:
         """True if the button was pressed."""
-        if demand != Heartbeat():
+        self._step_speaker(now)
+        if demand.audible or demand.visible:
             self._test_at = -math.inf
         tested = (now - self._test_at) / SELF_TEST.period_s
         testing = tested < 1
-        buzzer = self._sound(SELF_TEST if testing else BURSTS[demand.audible] if demand.audible else None, now)
-        lamp = self._flash(demand.visible, now)
-        return self._panel.step(_COLOURS[int(tested * len(_COLOURS))] if testing else lamp, buzzer, now)
+        self._sound(SELF_TEST if testing else BURSTS[demand.audible] if demand.audible else None, demand, now)
+        lamp = _COLOURS[int(tested * len(_COLOURS))] if testing else self._flash(demand.visible, now)
+        return self._panel.step(lamp, self._buzzes(demand, now), now)
 
-    def _sound(self, burst: Burst | None, now: float) -> bool:
-        """Keep the speaker going, and say whether the buzzer is on."""
+    def _step_speaker(self, now: float) -> None:
+        before = self._speaker.output
+        self._speaker.step(now)
+        after = self._speaker.output
+        if after.works != before.works:
+            self._burst_at = -math.inf  # The burst under way may not have been heard, so it begins again.
+        if after != before and (after.works or before == Output()):
+            self.self_test(now)  # At start-up, and for a USB card that has been plugged in since.
+
+    def _sound(self, burst: Burst | None, demand: Heartbeat, now: float) -> None:
         if burst is None:
             if self._burst not in (None, SELF_TEST):
                 self._speaker.stop()
         elif burst != self._burst or now >= self._burst_at + burst.period_s:
-            self._speaker.play(burst, now)
+            self._speaker.play(burst, now, demand.volume_percent)
             self._burst_at = now
         self._burst = burst
-        had_failed = self._speaker.output.fault is not None
-        self._speaker.step(now)
-        if had_failed and self._speaker.output.fault is None:
-            self.self_test(now)  # A USB card can appear after start-up, and has not been heard yet.
+
+    def _buzzes(self, demand: Heartbeat, now: float) -> bool:
         # Nothing can detect a speaker pulled from its jack, so the buzzer always doubles the high priority.
-        needed = burst in (BURSTS[Priority.HIGH], SELF_TEST) or self._speaker.output.fault is not None
-        return burst is not None and needed and burst.is_sounding(now - self._burst_at)
+        needed = self._burst in (BURSTS[Priority.HIGH], SELF_TEST) or demand.is_test or not self._speaker.output.works
+        return self._burst is not None and needed and self._burst.is_sounding(now - self._burst_at - LATENCY_S)
 
     def _flash(self, visible: Priority | None, now: float) -> Colour | None:
         if visible != self._visible:

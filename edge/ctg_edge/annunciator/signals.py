@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from functools import cache
+from functools import lru_cache
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
@@ -14,7 +14,7 @@ HARMONICS = (1.0, 0.8, 0.63, 0.5, 0.4)
 RISE_SHARE = 0.15
 """The time from 10% to 90% of full amplitude, as a share of the pulse."""
 LEAD_S = 0.1
-"""Silence before and after a burst, for an amplifier that wakes late or a driver that cuts the last period."""
+"""Silence before and after a burst, which sets it apart from one that it cuts short."""
 _PEAK = 0.95 * 32767
 
 Colour = Literal["red", "yellow", "cyan"]
@@ -62,7 +62,7 @@ SELF_TEST = Burst(784, -8, 0.4, (), 2.6)
 FLASHES = {Priority.HIGH: Flash("red", 2), Priority.MEDIUM: Flash("yellow", 0.6), Priority.LOW: Flash("cyan", 0)}
 
 
-@cache
+@lru_cache(maxsize=2 * (len(BURSTS) + 1))
 def render(burst: Burst, volume_percent: int) -> bytes:
     """One burst as mono 16-bit samples in the machine's byte order."""
     ramp_s = RISE_SHARE * burst.pulse_s / 0.8

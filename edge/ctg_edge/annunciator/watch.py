@@ -62,7 +62,12 @@ class Watch:
             # High, because the silence could be hiding any alarm.
             return Heartbeat(None if now < self._paused_until else Priority.HIGH, Priority.HIGH)
         beats = [runtime.heartbeat for runtime in self._runtimes.values() if now < runtime.quiet_at]
-        return Heartbeat(_highest(beat.audible for beat in beats), _highest(beat.visible for beat in beats))
+        return Heartbeat(
+            _highest(beat.audible for beat in beats),
+            _highest(beat.visible for beat in beats),
+            max((beat.volume_percent for beat in beats if beat.volume_percent), default=None),
+            any(beat.is_test for beat in beats),
+        )
 
     def is_over(self, now: float, can_signal: bool) -> bool:
         """A spawned annunciator outlives its runtime for a while, if it has any way to say so."""

@@ -4,7 +4,7 @@ import re
 import time
 from pathlib import Path
 
-from ctg_edge.annunciator.channel import Heartbeat, Status, address_of, ask_status, is_bound
+from ctg_edge.annunciator.channel import Heartbeat, Output, Status, address_of, ask_status, is_bound
 from ctg_edge.annunciator.panel import Panel
 from ctg_edge.annunciator.process import BUSY_TICK_S
 from ctg_edge.annunciator.signaller import Signaller
@@ -48,17 +48,14 @@ def _test_running(address: bytes) -> Status | None:
 
 def _test_here(settings: AnnunciatorSettings) -> Status:
     speaker, panel = Speaker(settings), Panel(settings)
-    signaller, started = Signaller(speaker, panel), time.monotonic()
-    signaller.self_test(started)
+    signaller = Signaller(speaker, panel)
     try:
-        while None in (speaker.output.fault, panel.output.fault):
-            now = time.monotonic()
-            signaller.step(Heartbeat(), now)
-            if now > started + SELF_TEST.period_s and (speaker.output.worked or speaker.output.fault):
-                break
+        # The signaller plays its self-test as soon as the speaker has either worked or failed.
+        while None in (speaker.output.fault, panel.output.fault) and (speaker.output == Output() or signaller.is_busy):
+            signaller.step(Heartbeat(), time.monotonic())
             time.sleep(BUSY_TICK_S)
     finally:
-        speaker.stop()
+        speaker.close()
         panel.close()
     return Status(speaker.output, panel.output)
 
