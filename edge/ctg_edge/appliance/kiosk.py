@@ -1,7 +1,7 @@
-"""Shows the screen in Chromium under the cage compositor, and feeds systemd's watchdog only while the page answers.
+"""Shows the screen in Chromium under the cage compositor, and feeds systemd's watchdog only while the page is drawn.
 
-A frozen browser would go on showing its last numbers. So the page is questioned over Chromium's DevTools pipe, which
-unlike its debugging port is open to no other process.
+A frozen browser or compositor would go on showing its last numbers. So the page is questioned over Chromium's
+DevTools pipe, which unlike its debugging port is open to no other process.
 """
 
 import json
@@ -12,6 +12,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ctg_edge.appliance.runtime_state import find_runtime, read_state, screen_url
@@ -21,6 +22,22 @@ from ctg_edge.service_manager import notify
 ASK_EVERY_S = 2.0
 ANSWER_S = 10.0
 FIRST_ANSWER_S = 120.0
+ACTIVE_TERMINAL = Path("/sys/class/tty/tty0/active")
+OWN_TERMINAL = "tty1"
+LOADED = "document.readyState === 'complete' && location.href"
+DRAWN = f"""{{
+    const dot = window.kioskDot ??= document.createElement("div");
+    const drawn = dot.drawn;
+    dot.drawn = false;
+    dot.alpha = dot.alpha === 0.01 ? 0.02 : 0.01;
+    dot.style.cssText = `position: fixed; left: 0; top: 0; width: 1px; height: 1px; z-index: 2147483647;
+        pointer-events: none; background: rgb(128 128 128 / ${{dot.alpha}})`;
+    document.body?.append(dot);
+    requestAnimationFrame(() => {{ dot.drawn = true; }});
+    drawn && {LOADED};
+}}"""
+"""Also asks for a frame since the last question. Scripts run on when the compositor stops, but frames do not,
+once one of them has something new to show. So each question changes one pixel, too faintly to be seen."""
 CHROMIUM_OPTIONS = (
     "--kiosk",
     "--ozone-platform=wayland",
@@ -49,9 +66,9 @@ class Browser:
             self.process = subprocess.Popen([*shell, *command, "--remote-debugging-pipe", url], stdin=far_end.fileno())
 
     def shows_page(self, limit_s: float) -> bool:
-        """Whether the page, and not an error in its place, has loaded and runs a script within the limit."""
+        """Whether the page, and not an error in its place, answers within the limit that it is being drawn."""
         deadline = time.monotonic() + limit_s
-        question = {"expression": "document.readyState === 'complete' && location.href"}
+        question = {"expression": DRAWN if _is_on_display() else LOADED}
         try:
             if self._session is None:
                 targets = self._call("Target.getTargets", {}, deadline)["targetInfos"]
@@ -89,8 +106,16 @@ class Browser:
                 return reply["result"]
 
 
+def _is_on_display() -> bool:
+    """Nothing is drawn while the installer's console is up, and a new compositor would take that console over."""
+    try:
+        return ACTIVE_TERMINAL.read_text().strip() == OWN_TERMINAL
+    except OSError:
+        return True
+
+
 def supervise(browser: Browser) -> None:
-    """Returns once the browser has ended or the page has stopped answering."""
+    """Returns once the browser has ended or the page is no longer drawn."""
     deadline, shown = time.monotonic() + FIRST_ANSWER_S, False
     while browser.process.poll() is None and time.monotonic() < deadline:
         if browser.shows_page(ASK_EVERY_S):
@@ -114,7 +139,7 @@ def main() -> str:
     browser = Browser([*command, *CHROMIUM_OPTIONS], screen_url(screen))
     supervise(browser)
     browser.close()
-    return "The browser has ended, or its page does not answer"
+    return "The browser has ended, or its page is not being drawn"
 
 
 if __name__ == "__main__":
