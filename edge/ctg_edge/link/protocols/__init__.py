@@ -16,6 +16,3 @@ AUTO = "auto"
 def protocol_choices() -> list[str]:
     """What `link.protocol` may be."""
     return [*PROTOCOLS, AUTO]
-
-
-CODECS, Codec = PROTOCOLS, SerialProtocol
