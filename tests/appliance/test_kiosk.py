@@ -39,7 +39,9 @@ def test_a_page_that_runs_scripts_but_draws_no_frame_is_not_shown(served, tmp_pa
     command = ["chromium", "--headless", "--no-sandbox", f"--user-data-dir={tmp_path}/profile", "--log-level=3"]
     with closing(kiosk.Browser([*command, "--disable-background-networking"], served.url)) as browser:
         until(lambda: browser.shows_page(10))
-        withhold = "new Promise(done => { const real = requestAnimationFrame; requestAnimationFrame = () => 0; real(done) })"
+        withhold = (
+            "new Promise(done => { const real = requestAnimationFrame; requestAnimationFrame = () => 0; real(done) })"
+        )
         browser._call("Runtime.evaluate", {"expression": withhold, "awaitPromise": True}, time.monotonic() + 60)
         browser.shows_page(10)  # It takes the last frame that was drawn.
         for _ in range(3):
