@@ -2,15 +2,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint hil bench model docs image image-test
+.PHONY: demo ward-demo test soak mutants lint hil bench model docs image image-test
 
 demo: .venv/.device
 	$(BIN)/ctg-edge demo $(ARGS)
+
+ward-demo: .venv/.device
+	$(BIN)/ctg-edge ward-demo $(ARGS)
 
 test: .venv/.test
 	$(BIN)/python -m ctg_edge.startup.kernel_cache
 	$(BIN)/pytest -n auto --dist loadfile $(ARGS)
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/bounds-checked $(BIN)/pytest -m hypothesis tests/dsp tests/analysis
+
+soak: .venv/.test
+	$(BIN)/python -m soak $(ARGS)
 
 lint: .venv/.test
 	$(BIN)/ruff check .
