@@ -17,6 +17,8 @@ BASELINE_BPM = {1: 136.0, 2: 147.0}
 ACTIVE_VARIABILITY_BPM = 13.0
 QUIET_VARIABILITY_BPM = 8.5
 MATERNAL_BPM = 88.0
+MATERNAL_SURGE_BPM, USUAL_EFFORT = 8.0, 50.0
+"""Her pulse rises by the first with a contraction as high as the second."""
 CONTRACTIONS_IN_10_MIN = 3.6
 RESTING_TONE = 12.0
 ACCELERATIONS_AN_HOUR = 16
@@ -71,6 +73,9 @@ class _Labour:
         for peak_s, half_s, height in self._contractions:
             where, shape = hump(self._t_s, peak_s - 0.9 * half_s, 0.9 * half_s, 0, 1.15 * half_s)
             self._effort[where] = np.maximum(self._effort[where], height * shape)
+        for episode in self._episodes("long_contraction", 1):
+            where, shape = hump(self._t_s, episode.start_s, 30, episode.duration_s - 30, 40)
+            self._effort[where] += shape * (episode.size - self._effort[where])
 
     def toco(self) -> Curve:
         tone = RESTING_TONE + 2 * self._noise(0.0005, 0.004) + 0.7 * self._noise(0.01, 0.1)
@@ -82,7 +87,8 @@ class _Labour:
         return np.clip(toco, 1, 100)
 
     def mother(self) -> Curve:
-        rate = self._level("maternal_rate", 1, MATERNAL_BPM, ramp_s=120) + 0.16 * self._effort
+        surge_bpm = self._level("maternal_surge", 1, MATERNAL_SURGE_BPM, ramp_s=120)
+        rate = self._level("maternal_rate", 1, MATERNAL_BPM, ramp_s=120) + surge_bpm * self._effort / USUAL_EFFORT
         return np.clip(rate + 2 * self._noise(0.001, 0.01) + 2 * self._noise(0.015, 0.12, 1), 40, HIGHEST_BPM)
 
     def heart(self, fetus: int) -> Curve:
@@ -90,6 +96,8 @@ class _Labour:
         usual_bpm = BASELINE_BPM[fetus] + 3 * (awake - 1)
         baseline = self._level("baseline", fetus, usual_bpm, ramp_s=120, return_s=BASELINE_RETURN_S)
         baseline += 1.2 * self._noise(0.0004, 0.003)
+        for episode in self._episodes("baseline_climb", fetus):
+            baseline += np.interp(self._t_s, (episode.start_s, episode.end_s), (0, episode.size))
         usual_band = QUIET_VARIABILITY_BPM + (ACTIVE_VARIABILITY_BPM - QUIET_VARIABILITY_BPM) * awake
         band = self._level("variability", fetus, usual_band, ramp_s=60) * np.exp(0.13 * self._noise(0.002, 0.015))
         ripple = unit_band(self._noise(0.018, 0.45, slope=1.9))
@@ -117,6 +125,10 @@ class _Labour:
                     # The transducer loses one heart before it finds the other.
                     rate[_span(episode.start_s, episode.start_s + 2)] = 0
                     rate[_span(episode.end_s, episode.end_s + 2)] = 0
+        for episode in self._episodes("jitter", fetus):
+            stretch = rate[_span(episode.start_s, episode.end_s)]
+            jittered = stretch + self._rng.normal(0, episode.size, len(stretch))
+            stretch[:] = np.where(stretch > 0, np.clip(jittered, LOWEST_BPM, HIGHEST_BPM), 0)
         for start_s in self._now_and_then(DROPOUTS_AN_HOUR) if self._story.dropouts else ():
             rate[_span(start_s, start_s + min(10, 0.5 + self._rng.exponential(2.5)))] = 0
         for episode in self._episodes("signal_loss", fetus):
@@ -163,6 +175,9 @@ class _Labour:
             for shoulder_s in (start_s - 12, start_s + down_s + hold_s + up_s - 6):
                 where, shape = hump(self._t_s, shoulder_s, 8, 2, 9)
                 fall[where] -= uniform(3, 11) * shape
+        for episode, (peak_s, _, _) in self._with_contractions("severe_decelerations", fetus):
+            where, shape = hump(self._t_s, peak_s - uniform(25, 35), uniform(10, 16), uniform(40, 55), uniform(14, 24))
+            fall[where] = np.maximum(fall[where], episode.size * uniform(0.9, 1.1) * shape)
         for episode in self._episodes("prolonged_deceleration", fetus):
             where, shape = hump(self._t_s, episode.start_s, 20, episode.duration_s - 20, 60)
             floor = episode.size + 2 * noise(self._rng, len(shape), 0.004, 0.02)

@@ -10,14 +10,19 @@ LONGEST_S = 120 * 3600
 
 Kind = Literal[
     "baseline",
+    "baseline_climb",
     "variability",
+    "jitter",
     "sinusoidal",
     "prolonged_deceleration",
     "early_decelerations",
     "variable_decelerations",
     "late_decelerations",
+    "severe_decelerations",
     "contractions",
+    "long_contraction",
     "maternal_rate",
+    "maternal_surge",
     "maternal_takeover",
     "same_heart",
     "signal_loss",
@@ -25,14 +30,19 @@ Kind = Literal[
 
 USUAL_LEVEL: dict[Kind, float] = {
     "baseline": 140,  # bpm
+    "baseline_climb": 30,  # bpm, gained evenly over the episode and then kept
+    "jitter": 1.2,  # bpm, the standard deviation of a Doppler's error in each sample
     "variability": 3,  # bpm, the width of the band in a minute
     "sinusoidal": 10,  # bpm, from trough to crest
     "prolonged_deceleration": 70,  # bpm at the floor
     "early_decelerations": 22,  # bpm deep
     "variable_decelerations": 50,
     "late_decelerations": 30,
+    "severe_decelerations": 62,  # bpm deep, for over a minute
     "contractions": 6.5,  # in 10 minutes
+    "long_contraction": 60,  # toco units, held for the whole episode
     "maternal_rate": 105,  # bpm
+    "maternal_surge": 30,  # bpm that her pulse rises with a contraction
     "maternal_takeover": 1,  # times the mother's rate
     "same_heart": 0,  # unused: this fetus's transducer follows the other fetus
     "signal_loss": 1,  # share of the time
@@ -102,6 +112,38 @@ STORIES: dict[str, Story] = {
     "increased_variability": _story(_during("variability", 20, 70, 44)),
     "sinusoidal": _story(_during("sinusoidal", 20, 70)),
     "tachysystole": _story(_during("contractions", 15, 70)),
+    "shallow_late_decelerations": _story(_during("variability", 15, 90, 2), _during("late_decelerations", 18, 90, 10)),
+    "flat_with_jitter": _story(_during("variability", 15, 90, 2), _during("jitter", 15, 90)),
+    "severe_decelerations": _story(_during("severe_decelerations", 20, 80)),
+    "evolving_hypoxia": _story(
+        _during("variable_decelerations", 30, 70, 35),
+        _during("variable_decelerations", 70, 160, 50),
+        _during("baseline_climb", 50, 130, 24),
+        _during("variability", 60, 160, 9),
+        minutes=160,
+    ),
+    "tachycardia_with_decelerations": _story(
+        _during("baseline", 20, 60, 174), _during("variable_decelerations", 20, 60, 55), minutes=60
+    ),
+    "collapse_from_tachycardia": _story(
+        _during("baseline", 15, 60, 180),
+        _during("variability", 15, 60, 2),
+        _during("baseline", 45, 60, 122),
+        minutes=60,
+    ),
+    "baseline_shift": _story(_during("baseline", 15, 45, 156), _during("baseline", 45, 90, 127)),
+    "fall_then_silence": _story(
+        _during("prolonged_deceleration", 25, 40, 65), _during("signal_loss", 26, 40), minutes=40
+    ),
+    "long_contraction": _story(_during("long_contraction", 25, 31), minutes=45),
+    "tachysystole_with_decelerations": _story(
+        _during("contractions", 15, 60), _during("variable_decelerations", 18, 60, 42), minutes=60
+    ),
+    "only_the_mother": Story(
+        60 * MINUTE,
+        (_during("maternal_rate", 0, 60, 122), _during("maternal_surge", 0, 60), _during("maternal_takeover", 15, 60)),
+        maternal=False,
+    ),
     "maternal_takeover": _story(_during("maternal_rate", 20, 45, 115), _during("maternal_takeover", 25, 37)),
     "signal_loss": _story(_during("signal_loss", 25, 35)),
     "twins": Story(episodes=(Episode("prolonged_deceleration", 40 * MINUTE, 5 * MINUTE, fetus=2),), twins=True),
