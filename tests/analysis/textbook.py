@@ -8,7 +8,7 @@ import pytest
 from msgspec.structs import replace
 
 from ctg_edge.analysis.guidelines import GUIDELINES
-from ctg_edge.analysis.guidelines.classes import classify
+from ctg_edge.analysis.guidelines.classes import SteadyClass
 from ctg_edge.models.loading import load_model
 from ctg_edge.words import in_english
 from ctg_edge.words.signs import sign_sayer
@@ -44,25 +44,31 @@ def peaks(from_min, to_min):
     return np.array([peak_s for peak_s in range(100, 60 * to_min - 60, 200) if peak_s > 60 * from_min])
 
 
-def shown(facts, name):
-    verdict = classify(facts, GUIDELINES[name])
-    return SimpleNamespace(
-        figo=classify(facts, GUIDELINES["figo"]).grade,
-        grade=verdict.grade,
-        category=GUIDELINES[name].categories.get(verdict.grade, verdict.grade),
-        reasons=[*map(sign_sayer(in_english), verdict.reasons)],
-        lasting=verdict.lasting,
-    )
+def showing(name):
+    """Gives each minute's class, as the engine puts it together."""
+    figo, chosen = SteadyClass(GUIDELINES["figo"]), SteadyClass(GUIDELINES[name])
+
+    def show(facts):
+        verdict = chosen.update(facts)
+        return SimpleNamespace(
+            figo=figo.update(facts).grade,
+            grade=verdict.grade,
+            category=GUIDELINES[name].categories.get(verdict.grade, verdict.grade),
+            reasons=[*map(sign_sayer(in_english), verdict.reasons)],
+            lasting=bool(verdict.lasting),
+        )
+
+    return show
 
 
 def play(rate, toco=None, learned=True, guideline="figo"):
     """`minutes[n]` and `classes[n]` are as of the end of minute n."""
     toco = contracting(rate.size // 4) if toco is None else toco
-    minutes, classes = {}, {}
+    minutes, classes, show = {}, {}, showing(guideline)
 
     def note(patterns):
         minutes[patterns.history.t_s // 60] = replace(patterns.findings)
-        classes[patterns.history.t_s // 60] = shown(patterns.facts(), guideline)
+        classes[patterns.history.t_s // 60] = show(patterns.course.facts())
 
     feed = zip((np.round(4 * rate) / 4).reshape(-1, 4).tolist(), toco.reshape(-1, 4).tolist(), strict=False)
     played = replay(feed, shipped("patterns") if learned else None, note)

@@ -1,36 +1,98 @@
 """Conditions that the engine finds."""
 
 from ctg_edge.domain.alarm import Condition
-from ctg_edge.domain.findings import Assessment
+from ctg_edge.domain.findings import Assessment, Findings
+from ctg_edge.domain.thresholds import (
+    BASELINE_CHANGE_S,
+    BASELINE_RISE_BPM,
+    HIGHEST_NORMAL_BPM,
+    LONG_CONTRACTION_S,
+    LOW_BASELINE_BPM,
+    NOTABLE_STRAIN_BPM,
+)
 
 MILD_GRACE_S = 120
 BURDEN_BPM = 25
-LONG_S = 150
+ONE_DECELERATION_S = 150
 """While one deceleration has gone on for this long, it is left to its own alarm."""
+CRITICAL_STRAIN_BPM = 40
+BASELINE_MARGIN_BPM = 3
+"""The baseline is an estimate, so it must be over the high limit by this much."""
+UNREACTIVE_RISE_BPM = 15
+"""A smaller rise than BASELINE_RISE_BPM is enough once the accelerations have gone too."""
 
 
-def find_patterns(assessment: Assessment, found: list[Condition]) -> None:
+def find_patterns(assessment: Assessment, found: list[Condition], high_bpm: int = HIGHEST_NORMAL_BPM) -> None:
+    """`high_bpm` is the case's high limit."""
     for findings in assessment.fetuses:
-        fetus = findings.fetus
-        if findings.deceleration_s:
-            lasted_s = findings.deceleration_s - (MILD_GRACE_S if findings.mild else 0)
-            found.append(Condition("prolonged_deceleration", fetus, lasted_s, findings.emergency))
-        if findings.burden_bpm >= BURDEN_BPM and findings.deceleration_s < LONG_S:
-            found.append(Condition("deceleration_burden", fetus))
+        _find_decelerations(findings, found)
+        _find_baseline(findings, found, high_bpm)
+        _find_variability(findings, found)
         if findings.pathological:
-            found.append(Condition("pathological", fetus))
-        if findings.repetitive_late_s:
-            found.append(Condition("late_decelerations", fetus, findings.repetitive_late_s))
-        if findings.reduced_variability_s:
-            found.append(Condition("reduced_variability", fetus, findings.reduced_variability_s))
-        if findings.increased_variability_s:
-            found.append(Condition("increased_variability", fetus, findings.increased_variability_s))
-        if findings.sinusoidal_s:
-            found.append(Condition("sinusoidal", fetus, findings.sinusoidal_s))
+            recovered = findings.pathological_by_low_rate and findings.rate_bpm >= LOW_BASELINE_BPM
+            found.append(Condition("pathological", findings.fetus, age_s=findings.pathological_s, fading=recovered))
+        if findings.maternal_pattern:
+            found.append(Condition("maternal_pattern", findings.fetus))
         if findings.risk_alert:
-            found.append(Condition("sustained_risk", fetus))
+            found.append(Condition("sustained_risk", findings.fetus))
+    if assessment.long_contraction_s >= LONG_CONTRACTION_S:
+        found.append(Condition("long_contraction", age_s=assessment.long_contraction_s))
     if assessment.tachysystole:
         found.append(Condition("tachysystole"))
+        if any(map(_keeps_decelerating, assessment.fetuses)):
+            found.append(Condition("tachysystole_decelerations"))
     if assessment.failures:
         detail = "; ".join(f"{name}: {cause}" for name, cause in assessment.failures.items())
         found.append(Condition("analysis_unavailable", detail=detail))
+
+
+def _find_decelerations(findings: Findings, found: list[Condition]) -> None:
+    fetus, under_way_s = findings.fetus, findings.deceleration_s
+    if under_way_s:
+        lasted_s = under_way_s - (MILD_GRACE_S if findings.mild else 0)
+        found.append(
+            Condition(
+                "prolonged_deceleration",
+                fetus,
+                lasted_s,
+                findings.emergency,
+                age_s=under_way_s,
+                fading=findings.recovering,
+            )
+        )
+    if findings.burden_bpm >= BURDEN_BPM and under_way_s < ONE_DECELERATION_S:
+        found.append(Condition("deceleration_burden", fetus))
+    if findings.severe_decelerations:
+        each_severe = findings.repetitive_severe_s > findings.repetitive_limit_s
+        urgent = findings.stays_flat or each_severe or findings.strain_bpm >= CRITICAL_STRAIN_BPM
+        found.append(Condition("severe_decelerations", fetus, urgent=urgent, age_s=findings.repetitive_decelerations_s))
+    if findings.repetitive_late_s:
+        found.append(Condition("late_decelerations", fetus, findings.repetitive_late_s))
+
+
+def _find_baseline(findings: Findings, found: list[Condition], high_bpm: int) -> None:
+    # The raw rate's own timer starts again after each deep deceleration. The baseline's does not.
+    if findings.steady_baseline_bpm and findings.steady_baseline_bpm >= high_bpm + BASELINE_MARGIN_BPM:
+        found.append(Condition("high_rate", findings.fetus, BASELINE_CHANGE_S))
+    if findings.baseline_rise_bpm >= UNREACTIVE_RISE_BPM:
+        far, pressed = (
+            findings.baseline_rise_bpm >= BASELINE_RISE_BPM,
+            _keeps_decelerating(findings) or findings.stays_flat,
+        )
+        if far or (pressed and not findings.reactive):
+            found.append(Condition("baseline_rise", findings.fetus, urgent=pressed, age_s=BASELINE_CHANGE_S))
+
+
+def _find_variability(findings: Findings, found: list[Condition]) -> None:
+    if findings.reduced_variability_s:
+        found.append(Condition("reduced_variability", findings.fetus, findings.reduced_variability_s))
+    if findings.increased_variability_s:
+        found.append(Condition("increased_variability", findings.fetus, findings.increased_variability_s))
+    if findings.sinusoidal_s:
+        found.append(Condition("sinusoidal", findings.fetus, findings.sinusoidal_s))
+
+
+def _keeps_decelerating(findings: Findings) -> bool:
+    """Decelerations come with most contractions, and are late or more than brief reflexes."""
+    deep = findings.repetitive_decelerations_s and findings.strain_bpm >= NOTABLE_STRAIN_BPM
+    return bool(deep or findings.repetitive_late_s)

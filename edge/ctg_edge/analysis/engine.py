@@ -7,7 +7,7 @@ from msgspec.structs import fields, replace
 from ctg_edge.analysis.contracts import Analysis, Models
 from ctg_edge.analysis.failures import Failures
 from ctg_edge.analysis.guidelines import GUIDELINES
-from ctg_edge.analysis.guidelines.classes import classify
+from ctg_edge.analysis.guidelines.classes import SteadyClass
 from ctg_edge.analysis.history import History, Uterus
 from ctg_edge.analysis.methods.bands import Bands
 from ctg_edge.analysis.methods.epoch import Epoch
@@ -38,11 +38,14 @@ class Fetus:
         self.findings = Findings(number)
         self.patterns = Patterns(history, self.findings, models)
         self._guideline = settings.guideline
+        self._classes = {name: SteadyClass(GUIDELINES[name]) for name in {"figo", settings.guideline}}
         self._failures = failures
         self._say = say
         self._cleaner = Cleaner(history)
         self._burden = Burden(self.findings)
         self._bands = Bands(history)
+        self._recalled_alerts = 0
+        """The count on record, which stands if there is no model to carry it on."""
         self._risk = Risk(models["risk"]) if "risk" in models else None
         self._analyses: tuple[Analysis, ...] = (
             self.patterns,
@@ -84,7 +87,7 @@ class Fetus:
                 self._failures.note(analysis.name, error)
 
         findings = self.findings
-        findings.pathological = findings.risk_alert = False
+        findings.pathological_s, findings.risk_alert = 0, False
         bands = readings.get(self._bands.name, {})
         lf, mf, hf = (value if isinstance(value := bands.get(key), float) else None for key in ("lf", "mf", "hf"))
         minute = Minute(
@@ -98,20 +101,13 @@ class Fetus:
             guideline=self._guideline,
             reasons=(self._say(Sign("analysis_failed")),),
             analyses=readings,
-            alerts=self._risk.alerts if self._risk else 0,
+            reference=self.patterns.course.own_reference.reference,
+            alerts=self._risk.alerts if self._risk else self._recalled_alerts,
         )
         if not patterns_work:
             return minute
         try:
-            facts, guideline = self.patterns.facts(), GUIDELINES[self._guideline]
-            verdict = classify(facts, guideline)
-            findings.pathological = verdict.lasting
-            minute = replace(
-                minute,
-                figo=classify(facts, GUIDELINES["figo"]).grade,
-                category=guideline.categories.get(verdict.grade, verdict.grade),
-                reasons=tuple(map(self._say, verdict.reasons)),
-            )
+            minute = self._with_class(minute)
         except Exception as error:
             self._failures.note("guideline", error)
         if self._risk:
@@ -123,8 +119,26 @@ class Fetus:
         return minute
 
     def recall(self, minute: Minute) -> None:
+        self._recalled_alerts = minute.alerts
         if self._risk:
             self._risk.recall(minute)
+        if minute.reference and self.history.start_s:
+            self.patterns.course.own_reference.restore(minute.reference)
+
+    def _with_class(self, minute: Minute) -> Minute:
+        course = self.patterns.course
+        facts = course.facts()
+        verdicts = {name: steady.update(facts) for name, steady in self._classes.items()}
+        verdict = verdicts[self._guideline]
+        self.findings.pathological_s = max((sign.lasted_s or 1 for sign in verdict.lasting), default=0)
+        self.findings.pathological_by_low_rate = verdict.by_low_rate
+        return replace(
+            minute,
+            figo=verdicts["figo"].grade,
+            category=GUIDELINES[self._guideline].categories.get(verdict.grade, verdict.grade),
+            reasons=tuple(map(self._say, verdict.reasons)),
+            changes=tuple(map(self._say, course.changes)),
+        )
 
     def _patterns_failed(self, error: Exception) -> None:
         self._failures.note(self.patterns.name, error)
@@ -170,10 +184,11 @@ class Engine:
         if channels.twins != assessment.twins:
             final += self._count_fetuses()
 
-        self._uterus.advance()
+        self._uterus.advance(mean_rate(second.mhr.bpm))
         try:
             final += self._contractions.step(second.toco)
             assessment.tachysystole = self._contractions.tachysystole
+            assessment.long_contraction_s = self._uterus.long_contraction_s
         except Exception as error:
             self._failures.note("contractions", error)
 
@@ -197,6 +212,10 @@ class Engine:
                 self._failures.note("interference", error)
                 interference = None
             minutes.append(fetus.read_minute(interference, working))
+        # A second twin who is set aside and found again is reminded of her own count and reference.
+        for minute in minutes:
+            if minute.fetus not in self._recalled or self._recalled[minute.fetus].t_s < minute.t_s:
+                self._recalled[minute.fetus] = minute
         return minutes
 
     def provisional(self) -> tuple[Event, ...]:

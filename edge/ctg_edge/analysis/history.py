@@ -47,7 +47,7 @@ class Window(Generic[T]):
 
 
 class Uterus:
-    """Uterine activity, shared by twins."""
+    """Uterine activity and the mother's pulse, which twins share."""
 
     def __init__(self, start_s: int = 0) -> None:
         self.t_s = start_s
@@ -57,9 +57,17 @@ class Uterus:
         """At 1 Hz: 1 inside a contraction, final or provisional."""
         self.contractions: list[Event] = []
         """Final and provisional, oldest first, for at least the last 80 minutes."""
+        self.in_10_min = 0
+        """How many contractions peaked in the last 10 minutes."""
+        self.long_contraction_s = 0
+        """How long the toco has held at a contraction's height."""
+        self.maternal_pulse = Window(HISTORY_S, np.float64)
+        """At 1 Hz, and 0 where it is not measured."""
 
-    def advance(self) -> None:
+    def advance(self, maternal_bpm: float = 0.0) -> None:
         self.t_s += 1
+        self.maternal_pulse.advance(1)
+        self.maternal_pulse.data[self.maternal_pulse.end - 1] = maternal_bpm
         self.toco.advance(SAMPLE_HZ)
         self.contracting.advance(1)
 
@@ -88,3 +96,8 @@ class History:
         self.state.advance(SAMPLE_HZ)
         self.baseline.advance(1)
         self.label.advance(1)
+
+    def signal_s(self, back_s: int) -> int:
+        """How many of the last `back_s` seconds have a measured sample. A second's four states are read as one word."""
+        words = self.state.last(back_s * SAMPLE_HZ).view(np.uint32)
+        return int(np.count_nonzero(words & np.uint32(MEASURED * 0x01010101)))

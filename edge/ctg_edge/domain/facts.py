@@ -3,9 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-import msgspec
-
-from ctg_edge.domain.findings import Event
+from ctg_edge.domain.findings import Event, Findings
 
 JUDGE_S = 10 * 60
 """The span over which the guidelines read a trace."""
@@ -36,37 +34,28 @@ class Pairing(NamedTuple):
         return events if share > 0.5 or (at_least_half and share == 0.5) else []
 
 
-class Facts(msgspec.Struct, frozen=True, kw_only=True):
-    """One fetus at a whole minute. Each `…_s` of a pattern is how long it has lasted, and 0 while it does not hold."""
+class Facts(Findings, kw_only=True):
+    """One fetus at a whole minute: its findings, and what only a guideline asks for."""
 
     t_s: int
     watched_s: int
     """How long this fetus has been analysed."""
-    signal_share: float
-    """Of the last JUDGE_S."""
     recent_signal_s: int
     """Of the last RECENT_S."""
-
-    baseline_bpm: float | None
     under_normal_s: int
     """Of the last 5 minutes, the time seen under the normal range."""
-
-    variability_bpm: float | None
-    reduced_variability_s: int
-    increased_variability_s: int
-    sinusoidal_s: int
+    rise_in_hour_bpm: float
+    """How far the steady baseline is above the baseline of an hour ago."""
     minute_widths_bpm: list[float | None]
     """The band of each of the last 10 minutes, events included. None for one with too little signal."""
-
-    deceleration_s: int
-    """The one under way."""
-    deceleration_rate_bpm: float | None
-    """Its rate over the last half minute."""
     longest_deceleration_s: int
-    """Of the one under way and those that ended in the last JUDGE_S."""
+    """Of the one under way and those that ended in the last RECENT_S."""
     pairing: Pairing
-    repetitive_decelerations_s: int
-    repetitive_late_s: int
+    concerning_s: int
+    """For how long there have been variable decelerations that last over a minute or lack variability."""
+    repetitive_concerning_s: int
+    contractions_in_10_min: int
+    long_contraction_s: int
 
 
 class Sign(NamedTuple):
@@ -76,6 +65,8 @@ class Sign(NamedTuple):
     numbers: Mapping[str, int] = {}
     """Those that its sentence names."""
     lasted_s: int = 0
+    ago_s: int = 0
+    """How long ago it was last seen, for a sign that still holds the class."""
 
 
 Say = Callable[[Sign], str]

@@ -9,11 +9,18 @@ import msgspec
 
 from ctg_edge.domain.thresholds import (
     BASELINE_CHANGE_S,
+    COLLAPSE_BPM,
     DEEP_DECELERATION_BPM,
+    FLAT_REPETITIVE_LIMIT_S,
+    HEALTHY_RATE_BPM,
     LOW_BASELINE_BPM,
     LOWEST_NORMAL_BPM,
     MILD_DECELERATION_BPM,
     PATHOLOGICAL_DECELERATION_S,
+    REDUCED_VARIABILITY_BPM,
+    REPETITIVE_LIMIT_S,
+    SETTLED_REDUCED_S,
+    SEVERE_STRAIN_BPM,
 )
 
 EventKind = Literal["acceleration", "deceleration", "contraction", "false_signal"]
@@ -64,7 +71,7 @@ class Minute(msgspec.Struct, frozen=True):
     risk: float | None = None
     guideline: str = "figo"
     category: str = "cannot assess"
-    """The class under the configured guideline: the same as `figo`, or NICHD's "I", "II" or "III"."""
+    """The class under the configured guideline: `figo`, NICE's own three, or NICHD's "I" to "III"."""
     reasons: tuple[str, ...] = ()
     analyses: dict[str, Reading] = {}
     alerts: int = 0
@@ -83,41 +90,86 @@ class Findings(msgspec.Struct):
     fetus: int
     signal_share: float = 0.0
     """Share of the last 10 minutes with a usable fetal rate."""
+    rate_bpm: float = 0.0
+    """The latest that was seen."""
+    maternal_pattern: bool = False
+    """The rate rises with each contraction, as the mother's does."""
+
     baseline_bpm: float | None = None
+    steady_baseline_bpm: float | None = None
+    """The baseline has been at least this for all of the last 10 minutes."""
+    baseline_rise_bpm: float = 0.0
+    """How far that is above the labour's own reference."""
+
     variability_bpm: float | None = None
+    reduced_variability_s: int = 0
+    increased_variability_s: int = 0
+    sinusoidal_s: int = 0
+    reactive: bool = False
+    """There have been two accelerations in the last 20 minutes, away from any deceleration."""
+
     deceleration_s: int = 0
     """The deceleration under way. Lost signal does not end it; only a rate seen to recover does."""
     deceleration_depth_bpm: float = 0.0
     """How far below the baseline that deceleration has been over its last half minute with signal."""
+    deceleration_rate_bpm: float = 0.0
+    """The rate over that half minute."""
+    recovering: bool = False
+    """The rate was back when it was last seen, though not yet for long enough to end that deceleration."""
     burden_bpm: float = 0.0
     """The mean shortfall from the baseline over the last 20 minutes, counting decelerations only."""
+    strain_bpm: float = 0.0
+    """The depth of those decelerations, weighted by the signs that this fetus has little in reserve."""
+    low_share: float = 0.0
+    """Of the last 10 minutes' signal, the share that is under 100 bpm. Less than 5 minutes counts as 5."""
     repetitive_decelerations_s: int = 0
     repetitive_late_s: int = 0
     """Late or prolonged decelerations with over half of the contractions."""
-    reduced_variability_s: int = 0
-    increased_variability_s: int = 0
-    sinusoidal_s: int = 0
-    pathological: bool = False
-    """The latest minute's class is the guideline's worst, and not just for one deceleration: that has its own alarm."""
+    repetitive_severe_s: int = 0
+    """Likewise deep and long ones, of any type."""
+
+    pathological_s: int = 0
+    """The class is pathological by a sign that has built up for this long. One deceleration has its own alarm."""
+    pathological_by_low_rate: bool = False
+    """Every such sign is about a low rate. Those lag behind a recovery by some minutes."""
     risk_alert: bool = False
-    """The forest's live rule, as of the latest minute."""
+    """The forest's score has stayed at its threshold, as of the latest minute."""
+
+    @property
+    def pathological(self) -> bool:
+        return self.pathological_s > 0
+
+    @property
+    def flat(self) -> bool:
+        return self.variability_bpm is not None and self.variability_bpm < REDUCED_VARIABILITY_BPM
+
+    @property
+    def stays_flat(self) -> bool:
+        return self.reduced_variability_s >= SETTLED_REDUCED_S
+
+    @property
+    def repetitive_limit_s(self) -> int:
+        return FLAT_REPETITIVE_LIMIT_S if self.stays_flat else REPETITIVE_LIMIT_S
+
+    @property
+    def severe_decelerations(self) -> bool:
+        """Repetitive decelerations have outlasted their limit, and are severe one by one or by their strain."""
+        heavy_s = self.repetitive_decelerations_s if self.strain_bpm >= SEVERE_STRAIN_BPM else 0
+        return max(heavy_s, self.repetitive_severe_s) > self.repetitive_limit_s
 
     @property
     def emergency(self) -> bool:
         """The deceleration under way is deep and has outlasted 5 minutes, or is low and has outlasted 10."""
         if self.deceleration_s < PATHOLOGICAL_DECELERATION_S:
             return False
-        stays_low = self._rate_bpm < LOW_BASELINE_BPM and self.deceleration_s >= BASELINE_CHANGE_S
-        return self.deceleration_depth_bpm >= DEEP_DECELERATION_BPM or stays_low
+        rate_bpm = self.deceleration_rate_bpm
+        deep = self.deceleration_depth_bpm >= (COLLAPSE_BPM if rate_bpm >= HEALTHY_RATE_BPM else DEEP_DECELERATION_BPM)
+        return deep or (rate_bpm < LOW_BASELINE_BPM and self.deceleration_s >= BASELINE_CHANGE_S)
 
     @property
     def mild(self) -> bool:
         """It is shallow and in the normal range, as the start of a new baseline would be."""
-        return self.deceleration_depth_bpm < MILD_DECELERATION_BPM and self._rate_bpm >= LOWEST_NORMAL_BPM
-
-    @property
-    def _rate_bpm(self) -> float:
-        return (self.baseline_bpm or 0) - self.deceleration_depth_bpm
+        return self.deceleration_depth_bpm < MILD_DECELERATION_BPM and self.deceleration_rate_bpm >= LOWEST_NORMAL_BPM
 
 
 class Assessment(msgspec.Struct):
@@ -131,6 +183,8 @@ class Assessment(msgspec.Struct):
     false_signal: tuple[bool, bool] = (False, False)
     """For each fetal channel: its rate this second is taken to be the mother's, doubled or halved."""
     tachysystole: bool = False
+    long_contraction_s: int = 0
+    """How long the toco has held at a contraction's height."""
     final: tuple[Event, ...] = ()
     """The events that became final this second."""
     failures: dict[str, str] = {}

@@ -34,14 +34,34 @@ SIGN_WORDS = {
     "repetitive_late": N_("Repetitive late or prolonged decelerations"),
     "recurrent": N_("Recurrent late or variable decelerations"),
     "recurrent_flat": N_("Recurrent late or variable decelerations with absent variability"),
+    "repetitive_severe": N_("Repetitive decelerations, now deep and long,"),
+    "deep_decelerations": N_("Deep decelerations"),
+    "late_deceleration": N_("A late deceleration"),
+    "concerning": N_("Concerning variable decelerations"),
+    "repetitive_concerning": N_("Repetitive concerning variable decelerations"),
+    "no_concerning": N_("No late or concerning decelerations"),
+    "contractions": N_("{count} contractions in 10 min"),
+    "long_contraction": N_("One contraction"),
+    "two_ambers": N_("Two or more amber features"),
+    "baseline_risen": N_("The baseline has risen by {bpm} bpm"),
+    "maternal_pattern": N_("The rate rises with each contraction, as the mother's does"),
+    # What has changed since the labour began.
+    "baseline_up": N_("Baseline up {bpm} bpm, from {from}"),
+    "baseline_down": N_("Baseline down {bpm} bpm, from {from}"),
+    "variability_down": N_("Variability down to {bpm} bpm, from {from}"),
+    "decelerations_up": N_("In decelerations {percent}% of the time, up from {from}%"),
+    "accelerations_gone": N_("No acceleration in the last {minutes} min"),
 }
 _LASTING = N_("{sign} for {minutes} min")
+_EARLIER = N_("{sign}, {minutes} min ago")
 
 
 def sign_sayer(translate: Translate) -> Say:
     def say(sign: Sign) -> str:
         sentence = translate(SIGN_WORDS[sign.id]).format_map(sign.numbers)
-        minutes = sign.lasted_s // 60
-        return translate(_LASTING).format(sign=sentence, minutes=minutes) if minutes else sentence
+        for frame, time_s in ((_LASTING, sign.lasted_s), (_EARLIER, sign.ago_s)):
+            if time_s >= 60:
+                sentence = translate(frame).format(sign=sentence, minutes=time_s // 60)
+        return sentence
 
     return say

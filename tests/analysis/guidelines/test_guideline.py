@@ -74,9 +74,9 @@ def test_an_isolated_variable_deceleration_is_normal_for_figo_and_category_2_for
 
 
 def test_one_deceleration_is_pathological_after_5_minutes_but_not_lasting():
-    played = play(falling(2400, 900, 1320))
-    grades = [played.classes[minute].figo for minute in (15, 19, 21, 30, 35)]
-    assert grades == ["normal", "suspicious", "pathological", "pathological", "normal"]
+    played = play(falling(2400, 900, 1320, 104))
+    grades = [played.classes[minute].figo for minute in (15, 19, 21, 26, 33, 40)]
+    assert grades == ["normal", "suspicious", "pathological", "pathological", "suspicious", "normal"]
     assert not any(one.lasting for one in played.classes.values())
 
 

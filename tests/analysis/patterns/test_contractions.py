@@ -73,3 +73,37 @@ def test_tachysystole_ends():
     _, too_many = follow(np.r_[contracting(1800, 90), contracting(600, 300)])
     assert too_many[1799]
     assert not too_many[-1]
+
+
+ORDINARY = 12 + bells(40, PEAKS_S[PEAKS_S < 1300], 50, 20)
+
+
+def longest_held_s(toco):
+    uterus = Uterus()
+    contractions, longest_s = Contractions(uterus), 0
+    for second in np.reshape(toco, (-1, 4)).tolist():
+        uterus.advance()
+        contractions.step(second)
+        longest_s = max(longest_s, uterus.long_contraction_s)
+    return longest_s
+
+
+@pytest.mark.parametrize("length_s", [240, 400])
+@pytest.mark.parametrize("before", [ORDINARY, 12], ids=["after others", "the first"])
+def test_a_long_contraction_is_timed_while_it_lasts(before, length_s):
+    toco = before + wave(40, 2, 4, noise=1, bpm=0) + trapezoids(40, [1700], 55, 30, length_s - 30)
+    assert longest_held_s(toco) == pytest.approx(length_s, abs=35)
+
+
+@pytest.mark.parametrize(
+    "toco",
+    [
+        contracting(2400, 100),
+        12 + bells(40, PEAKS_S, 50, 20) + 45 * (times(40) > 1300),
+        ORDINARY + 20 * (times(40) > 1400),
+        np.full(9600, 80.0),
+    ],
+    ids=["tachysystole", "belt tightened between contractions", "tone a little up", "high from the start"],
+)
+def test_these_are_no_long_contraction(toco):
+    assert longest_held_s(toco) < 150

@@ -22,11 +22,11 @@ from tests.traces import falling, losing, steady
         wave(40, 5, 37, noise=2),
         wave(40, 8, 60, noise=1.5),
         wave(40, 10, 7),
-        wave(40, 0, 1, noise=3),
+        steady(2400) + wave(40, 0, 1, noise=3, bpm=0),
         losing(steady(2400), 0.3, 0),
         losing(steady(2400), 0.3, 25),
     ],
-    ids=["steady", "lively", "slow wave", "slower wave", "fast wave", "noise", "scattered loss", "loss in runs"],
+    ids=["steady", "lively", "slow wave", "slower wave", "fast wave", "jitter", "scattered loss", "loss in runs"],
 )
 def test_a_normal_trace_has_no_events_and_is_normal(rate, learned):
     played = play(rate, learned=learned)

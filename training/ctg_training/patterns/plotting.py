@@ -54,7 +54,7 @@ def _draw(rows: Sequence[Axes], recording: Recording, marked: Mapping[str, list[
         rate[t_s : t_s + REVISE_S] = patterns.rate[-REVISE_S:]
         baseline[t_s : t_s + REVISE_S] = patterns.history.baseline.last(REVISE_S)
         shown.append((t_s / 60, patterns.findings.baseline_bpm or np.nan))
-        bars.append(((t_s - 60, t_s), classify(patterns.facts(), GUIDELINES["figo"]).grade, 222))
+        bars.append(((t_s - 60, t_s), classify(patterns.course.facts(), GUIDELINES["figo"]).grade, 222))
 
     played = replay(feed_of(recording, models), models.get(Patterns.name), note)
     note(played.patterns)

@@ -1,12 +1,15 @@
 """Alarms for the patterns that the engine finds, which build over tens of minutes."""
 
-from ctg_edge.alarms.table.rule import HIGH, LOW, MEDIUM, Rule
+from ctg_edge.alarms.table.rule import HIGH, LOW, MEDIUM, URGENT_REMINDER_S, Rule
+
+_GRAVE = ("pathological", "deceleration_burden", "severe_decelerations")
+"""A fetus that is tiring shows several patterns together. One that is sounding takes in the lesser ones."""
 
 PATTERN_RULES = (
     Rule(
         id="pathological",
         kind="physiological",
-        when="The guideline class is pathological (FIGO) or category III (NICHD), for more than a single deceleration.",
+        when="The class is pathological (FIGO, NICE) or category III (NICHD), by a sign that has built up over time.",
         priority=HIGH,
         hysteresis_s=600,
         yields_to=("fall",),
@@ -22,14 +25,37 @@ PATTERN_RULES = (
         needs_engine=True,
     ),
     Rule(
+        id="severe_decelerations",
+        kind="physiological",
+        when="Repetitive decelerations of any type have gone on for 30 min, or 20 with reduced variability, and their "
+        "strain is severe. It is high if variability stays reduced, if most are 50 bpm deep and last a minute, or if "
+        "the strain is critical.",
+        priority=MEDIUM,
+        rises_to=HIGH,
+        hysteresis_s=900,
+        yields_to=("fall", "pathological", "deceleration_burden"),
+        needs_engine=True,
+    ),
+    Rule(
         id="late_decelerations",
         kind="physiological",
         when="Late or prolonged decelerations come with over half of the contractions.",
         priority=MEDIUM,
         delay_s=1200,
         delay_bounds_s=(300, 1800),
-        hysteresis_s=600,
-        yields_to=("pathological", "deceleration_burden"),
+        hysteresis_s=900,
+        yields_to=("fall", *_GRAVE),
+        needs_engine=True,
+    ),
+    Rule(
+        id="baseline_rise",
+        kind="physiological",
+        when="For 10 min the baseline has been 20 bpm above the labour's own reference. With repetitive decelerations "
+        "or reduced variability it is medium, and 15 bpm is enough once the accelerations have gone.",
+        priority=LOW,
+        rises_to=MEDIUM,
+        hysteresis_s=1200,
+        yields_to=("high_rate", *_GRAVE, "late_decelerations"),
         needs_engine=True,
     ),
     Rule(
@@ -39,7 +65,7 @@ PATTERN_RULES = (
         priority=MEDIUM,
         delay_s=2400,
         delay_bounds_s=(600, 3000),
-        hysteresis_s=300,
+        hysteresis_s=600,
         yields_to=("pathological",),
         needs_engine=True,
     ),
@@ -66,20 +92,47 @@ PATTERN_RULES = (
         needs_engine=True,
     ),
     Rule(
+        id="tachysystole_decelerations",
+        kind="physiological",
+        when="There is tachysystole, and the fetus answers it with repetitive decelerations that are late or deep.",
+        priority=MEDIUM,
+        hysteresis_s=900,
+        cause="tachysystole",
+        needs_engine=True,
+    ),
+    Rule(
+        id="long_contraction",
+        kind="physiological",
+        when="The toco has held at a contraction's height for 200 s.",
+        priority=LOW,
+        hysteresis_s=60,
+        needs_engine=True,
+    ),
+    Rule(
         id="tachysystole",
         kind="physiological",
         when="Over five contractions in 10 minutes, in two periods running or as a 30-minute average.",
         priority=LOW,
-        hysteresis_s=600,
+        hysteresis_s=1200,
         needs_engine=True,
     ),
     Rule(
         id="sustained_risk",
         kind="physiological",
-        when="The forest's live rule is met.",
+        when="The risk score has been at or above its threshold for at least 3 minutes.",
         priority=MEDIUM,
         hysteresis_s=600,
-        yields_to=("fall", "pathological", "deceleration_burden"),
+        yields_to=("fall", *_GRAVE),
+        needs_engine=True,
+    ),
+    Rule(
+        id="maternal_pattern",
+        kind="technical",
+        when="For 15 min the rate has risen and fallen with the toco, as a mother's does, and her own pulse does not "
+        "show that it is another heart.",
+        priority=LOW,
+        hysteresis_s=300,
+        remind_s=URGENT_REMINDER_S,
         needs_engine=True,
     ),
 )

@@ -1,45 +1,99 @@
-"""From a guideline's signs to a class and its reasons. Too little signal is never normal."""
+"""From a guideline's signs to the class shown: quick to worsen, slow to improve, never normal on too little signal."""
 
 from typing import NamedTuple
 
 from ctg_edge.analysis.guidelines.guideline import LEAST_RECENT_SIGNAL_S, Guideline, is_low_now
 from ctg_edge.domain.facts import JUDGE_S, RECENT_S, Facts, Sign
 from ctg_edge.domain.findings import Grade
-from ctg_edge.domain.thresholds import LOWEST_NORMAL_BPM, PROLONGED_DECELERATION_S
+from ctg_edge.domain.thresholds import LOWEST_NORMAL_BPM, PATHOLOGICAL_DECELERATION_S, PROLONGED_DECELERATION_S
 
-LEAST_SIGNAL_SHARE = 0.5
+NORMAL_SIGNAL_SHARE, SUSPICIOUS_SIGNAL_SHARE = 0.5, 0.25
+"""Of the last JUDGE_S: what it takes to call a trace normal, and to call it suspicious."""
+
+HOLD_S: dict[Grade, int] = {"pathological": 5 * 60, "suspicious": 10 * 60, "cannot assess": 5 * 60}
+"""The worst first. A class is shown for this long after its last sign, unless a worse one is."""
+RELAPSE_S, RELAPSE_HOLD_S = 60 * 60, 20 * 60
+"""A trace that is suspicious again within the first must then be free of it for the second."""
 
 
 class Verdict(NamedTuple):
     grade: Grade
     reasons: tuple[Sign, ...]
-    lasting: bool = False
-    """It is pathological for some other reason than a single deceleration."""
+    lasting: tuple[Sign, ...] = ()
+    """The reasons that sound the class's own alarm."""
+
+    @property
+    def by_low_rate(self) -> bool:
+        return all(sign.id in ("baseline_under", "rate_mostly_under", "flat_bradycardia") for sign in self.lasting)
 
 
 def classify(facts: Facts, guideline: Guideline) -> Verdict:
-    """Too little signal hides neither a pathological sign nor a rate that is low now."""
+    """This minute by itself. Too little signal hides neither a pathological sign nor a rate that is low now."""
     signs, doubt = guideline.read(facts), _doubt(facts)
     # The baseline takes some minutes to follow a fall that has become the new level.
     if not signs.suspicious and facts.under_normal_s > PROLONGED_DECELERATION_S:
-        signs.suspicious.append(Sign("rate_mostly_under", {"limit": LOWEST_NORMAL_BPM, "minutes": 5}))
-    reasons = (*signs.acute, *signs.lasting, *signs.suspicious, *doubt)
-    if signs.lasting or signs.acute:
-        return Verdict("pathological", reasons, bool(signs.lasting))
-    if doubt and not is_low_now(facts):
-        return Verdict("cannot assess", doubt)
-    if reasons:
+        numbers = {"limit": LOWEST_NORMAL_BPM, "minutes": PATHOLOGICAL_DECELERATION_S // 60}
+        signs.suspicious.append(Sign("rate_mostly_under", numbers))
+    reasons = (*signs.pathological, *signs.lasting, *signs.suspicious, *doubt)
+    if signs.lasting or signs.pathological:
+        return Verdict("pathological", reasons, tuple(signs.lasting))
+    if (signs.suspicious and _shows_enough(facts)) or (reasons and is_low_now(facts)):
         return Verdict("suspicious", reasons)
-    assert facts.baseline_bpm is not None and facts.variability_bpm is not None, "a guideline must remark on either"
+    if doubt or facts.baseline_bpm is None or facts.variability_bpm is None:
+        return Verdict("cannot assess", doubt)
     baseline = Sign("baseline", {"bpm": round(facts.baseline_bpm)})
     return Verdict("normal", (baseline, Sign("variability", {"bpm": round(facts.variability_bpm)}), guideline.free_of))
 
 
+class SteadyClass:
+    """One fetus's class under one guideline. Call `update` at each whole minute."""
+
+    def __init__(self, guideline: Guideline) -> None:
+        self._guideline = guideline
+        self._latest: dict[Grade, tuple[int, Verdict]] = {}
+        self._holds_s = dict(HOLD_S)
+
+    def update(self, facts: Facts) -> Verdict:
+        now = classify(facts, self._guideline)
+        self._note(facts, now)
+        for grade, hold_s in self._holds_s.items():
+            if grade == now.grade:
+                break
+            if grade in self._latest and (ago_s := facts.t_s - self._latest[grade][0]) <= hold_s:
+                earlier = [sign._replace(ago_s=ago_s) for sign in self._latest[grade][1].reasons]
+                present = () if now.grade == "normal" else now.reasons
+                ids = {sign.id for sign in present}
+                return Verdict(grade, (*(sign for sign in earlier if sign.id not in ids), *present))
+        return now
+
+    def _note(self, facts: Facts, now: Verdict) -> None:
+        if now.grade == "cannot assess" and facts.watched_s < JUDGE_S:
+            return  # That the trace was too short to judge is no reason to wait once it is long enough.
+        if now.grade in ("suspicious", "pathological"):
+            if "suspicious" in self._latest:
+                free_s = facts.t_s - self._latest["suspicious"][0]
+                if free_s > self._holds_s["suspicious"]:
+                    self._holds_s["suspicious"] = RELAPSE_HOLD_S if free_s < RELAPSE_S else HOLD_S["suspicious"]
+            # A pathological trace improves by way of suspicious.
+            self._latest["suspicious"] = (facts.t_s, now)
+        self._latest[now.grade] = (facts.t_s, now)
+
+
+def _shows_enough(facts: Facts) -> bool:
+    recent = facts.recent_signal_s >= LEAST_RECENT_SIGNAL_S
+    return recent and facts.watched_s >= JUDGE_S and facts.signal_share >= SUSPICIOUS_SIGNAL_SHARE
+
+
 def _doubt(facts: Facts) -> tuple[Sign, ...]:
+    """Why the trace cannot be called normal, whatever it shows."""
     if facts.recent_signal_s < LEAST_RECENT_SIGNAL_S:
         return (Sign("no_recent_signal", {"minutes": RECENT_S // 60}),)
     if facts.watched_s < JUDGE_S:
         return (Sign("short_trace", {"minutes": JUDGE_S // 60}),)
-    if facts.signal_share < LEAST_SIGNAL_SHARE:
+    if facts.signal_share < NORMAL_SIGNAL_SHARE:
         return (Sign("little_signal", {"percent": round(100 * facts.signal_share), "minutes": JUDGE_S // 60}),)
-    return ()
+    if facts.maternal_pattern:
+        return (Sign("maternal_pattern"),)
+    if facts.baseline_bpm is None:
+        return (Sign("baseline_unknown"),)
+    return (Sign("variability_unknown"),) if facts.variability_bpm is None else ()

@@ -1,57 +1,86 @@
-"""FIGO 2015."""
+"""FIGO 2015. Its stated limits are kept; what it leaves open is settled on obstetricians' classes of real traces."""
 
 from ctg_edge.analysis.guidelines.guideline import Guideline, Signs, baseline_signs, has_settled_baseline, is_low_now
-from ctg_edge.domain.facts import Facts, Sign
+from ctg_edge.domain.facts import JUDGE_S, Facts, Sign
 from ctg_edge.domain.thresholds import (
     INCREASED_VARIABILITY_BPM,
+    LONGEST_SLEEP_S,
     LOW_BASELINE_BPM,
     LOWEST_NORMAL_BPM,
+    NOTABLE_STRAIN_BPM,
     PATHOLOGICAL_DECELERATION_S,
     PROLONGED_DECELERATION_S,
     REDUCED_VARIABILITY_BPM,
+    REPETITIVE_LIMIT_S,
+    SETTLED_REDUCED_S,
 )
 
-REDUCED_MIN, INCREASED_MIN, SINUSOIDAL_MIN = 50, 30, 30
-LATE_MIN, LATE_WITH_REDUCED_MIN = 30, 20
+FIGO_INCREASED_S = FIGO_SINUSOIDAL_S = 30 * 60
 """Each pattern is pathological once it has lasted for longer than this."""
+SUSPICIOUS_INCREASED_S = 15 * 60
+"""A shorter spell of wide swings is most often a fetus that is active."""
+PLAINLY_LOW_SHARE = 2 / 3
+SLIGHT_STRAIN_BPM = 2.0
+"""Repetitive decelerations with less strain than this are suspicious only after REPETITIVE_LIMIT_S."""
 
 
 def read(facts: Facts) -> Signs:
     signs = Signs()
-    baseline = None if facts.baseline_bpm is None else round(facts.baseline_bpm)
-    low = baseline is not None and baseline < LOW_BASELINE_BPM
-    listed = signs.lasting if low and has_settled_baseline(facts) else signs.suspicious
-    listed += baseline_signs(baseline, LOW_BASELINE_BPM if low else LOWEST_NORMAL_BPM)
+    _read_baseline(facts, signs)
+    _read_variability(facts, signs)
+    _read_repetition(facts, signs)
+    _read_longest_deceleration(facts, signs)
+    return signs
 
-    variability = facts.variability_bpm
-    if variability is None:
-        signs.suspicious.append(Sign("variability_unknown"))
-    flat = variability is not None and variability < REDUCED_VARIABILITY_BPM
-    wide = variability is not None and variability > INCREASED_VARIABILITY_BPM
-    for sign, now, limit_min in (
-        (Sign("variability_under", {"limit": REDUCED_VARIABILITY_BPM}, facts.reduced_variability_s), flat, REDUCED_MIN),
-        (
-            Sign("variability_over", {"limit": INCREASED_VARIABILITY_BPM}, facts.increased_variability_s),
-            wide,
-            INCREASED_MIN,
-        ),
-        (Sign("sinusoidal", lasted_s=facts.sinusoidal_s), False, SINUSOIDAL_MIN),
-        (Sign("repetitive_late", lasted_s=facts.repetitive_late_s), False, LATE_WITH_REDUCED_MIN if flat else LATE_MIN),
+
+def _read_baseline(facts: Facts, signs: Signs) -> None:
+    if facts.baseline_bpm is not None:
+        low = round(facts.baseline_bpm) < LOW_BASELINE_BPM
+        listed = signs.lasting if low and has_settled_baseline(facts) else signs.suspicious
+        listed += baseline_signs(round(facts.baseline_bpm), LOW_BASELINE_BPM if low else LOWEST_NORMAL_BPM)
+    # The box holds its baseline through decelerations, where a reader would by now have drawn a low one.
+    if not signs.lasting and facts.low_share > 0.5 and has_settled_baseline(facts):
+        listed = signs.lasting if facts.low_share > PLAINLY_LOW_SHARE else signs.pathological
+        listed.append(Sign("rate_mostly_under", {"limit": LOW_BASELINE_BPM, "minutes": JUDGE_S // 60}))
+
+
+def _read_variability(facts: Facts, signs: Signs) -> None:
+    reduced = Sign("variability_under", {"limit": REDUCED_VARIABILITY_BPM}, facts.reduced_variability_s)
+    increased = Sign("variability_over", {"limit": INCREASED_VARIABILITY_BPM}, facts.increased_variability_s)
+    for sign, suspicious_s, pathological_s in (
+        (reduced, SETTLED_REDUCED_S, LONGEST_SLEEP_S),
+        (increased, SUSPICIOUS_INCREASED_S, FIGO_INCREASED_S),
+        (Sign("sinusoidal", lasted_s=facts.sinusoidal_s), 1, FIGO_SINUSOIDAL_S),
     ):
-        if now or sign.lasted_s:
-            (signs.lasting if sign.lasted_s > 60 * limit_min else signs.suspicious).append(sign)
-    if facts.repetitive_decelerations_s and not facts.repetitive_late_s:
-        signs.suspicious.append(Sign("repetitive", lasted_s=facts.repetitive_decelerations_s))
+        if sign.lasted_s >= suspicious_s:
+            (signs.lasting if sign.lasted_s > pathological_s else signs.suspicious).append(sign)
 
+
+def _read_repetition(facts: Facts, signs: Signs) -> None:
+    """FIGO's late deceleration is any that is slow to fall or to recover, so a run of severe ones counts as late."""
+    repetitive_s = facts.repetitive_decelerations_s
+    if facts.repetitive_late_s:
+        listed = signs.lasting if facts.repetitive_late_s > facts.repetitive_limit_s else signs.suspicious
+        listed.append(Sign("repetitive_late", lasted_s=facts.repetitive_late_s))
+    if facts.severe_decelerations:
+        signs.pathological.append(Sign("repetitive_severe", lasted_s=repetitive_s))
+    elif facts.repetitive_late_s:
+        return
+    elif repetitive_s and (facts.strain_bpm >= SLIGHT_STRAIN_BPM or repetitive_s > REPETITIVE_LIMIT_S):
+        signs.suspicious.append(Sign("repetitive", lasted_s=repetitive_s))
+    elif facts.strain_bpm >= NOTABLE_STRAIN_BPM and len(facts.pairing.decelerations) > 1:
+        signs.suspicious.append(Sign("deep_decelerations"))
+
+
+def _read_longest_deceleration(facts: Facts, signs: Signs) -> None:
     longest_s = facts.longest_deceleration_s
     if longest_s > PROLONGED_DECELERATION_S or (facts.deceleration_s and is_low_now(facts)):
-        sign = Sign("rate_under" if baseline is None else "one_deceleration", {"limit": LOW_BASELINE_BPM}, longest_s)
-        (signs.acute if longest_s > PATHOLOGICAL_DECELERATION_S else signs.suspicious).append(sign)
+        sign = Sign("one_deceleration" if facts.baseline_bpm else "rate_under", {"limit": LOW_BASELINE_BPM}, longest_s)
+        (signs.pathological if longest_s > PATHOLOGICAL_DECELERATION_S else signs.suspicious).append(sign)
     if facts.deceleration_s > PROLONGED_DECELERATION_S:
         widths = facts.minute_widths_bpm[-PROLONGED_DECELERATION_S // 60 :]
         if all(width is not None and width < REDUCED_VARIABILITY_BPM for width in widths):
             signs.suspicious.append(Sign("flat_deceleration", {"limit": REDUCED_VARIABILITY_BPM}))
-    return signs
 
 
 GUIDELINE = Guideline(read, free_of=Sign("no_repetitive"))

@@ -20,9 +20,9 @@ class Signs:
 
     suspicious: list[Sign] = field(default_factory=list)
     lasting: list[Sign] = field(default_factory=list)
-    """Pathological, and built up over time."""
-    acute: list[Sign] = field(default_factory=list)
-    """Pathological by one deceleration, which has an alarm of its own."""
+    """Pathological, and built up over time. These sound the class's own alarm."""
+    pathological: list[Sign] = field(default_factory=list)
+    """Pathological, and left to another alarm, as one deceleration is."""
 
 
 class Guideline(NamedTuple):
@@ -33,10 +33,8 @@ class Guideline(NamedTuple):
     """Its own names for the classes, where it has any."""
 
 
-def baseline_signs(baseline_bpm: int | None, low_limit_bpm: int = LOWEST_NORMAL_BPM) -> list[Sign]:
+def baseline_signs(baseline_bpm: int, low_limit_bpm: int = LOWEST_NORMAL_BPM) -> list[Sign]:
     """Nothing for a baseline in the normal range. One under it is said to be under `low_limit_bpm`."""
-    if baseline_bpm is None:
-        return [Sign("baseline_unknown")]
     if baseline_bpm < LOWEST_NORMAL_BPM:
         return [Sign("baseline_under", {"bpm": baseline_bpm, "limit": low_limit_bpm})]
     if baseline_bpm > HIGHEST_NORMAL_BPM:
@@ -52,6 +50,6 @@ def is_low_now(facts: Facts) -> bool:
     """Under 100 bpm, and for longer than an ordinary variable deceleration; sooner, if no baseline was ever seen."""
     if facts.recent_signal_s < LEAST_RECENT_SIGNAL_S:
         return False
-    if facts.deceleration_rate_bpm is not None and (facts.deceleration_s >= LOW_RATE_S or not facts.baseline_bpm):
+    if facts.deceleration_s and (facts.deceleration_s >= LOW_RATE_S or not facts.baseline_bpm):
         return facts.deceleration_rate_bpm < LOW_BASELINE_BPM
     return facts.baseline_bpm is not None and facts.baseline_bpm < LOW_BASELINE_BPM

@@ -1,7 +1,7 @@
 """NICHD 2008."""
 
 from ctg_edge.analysis.guidelines.guideline import Guideline, Signs, baseline_signs, has_settled_baseline, is_low_now
-from ctg_edge.domain.facts import JUDGE_S, Facts, Sign
+from ctg_edge.domain.facts import RECENT_S, Facts, Sign
 from ctg_edge.domain.findings import Event
 from ctg_edge.domain.thresholds import (
     BASELINE_CHANGE_S,
@@ -19,14 +19,14 @@ ABSENT_VARIABILITY_BPM = 2.0
 def read(facts: Facts) -> Signs:
     signs = Signs()
     baseline = None if facts.baseline_bpm is None else 5 * round(facts.baseline_bpm / 5)
-    signs.suspicious += baseline_signs(baseline)
+    signs.suspicious += baseline_signs(baseline) if baseline else []
     _read_variability(facts, signs)
     _read_decelerations(facts, signs)
     # A deceleration of 10 minutes is a bradycardia here, whose own variability is the one to judge.
-    if facts.deceleration_rate_bpm is not None and facts.deceleration_s >= BASELINE_CHANGE_S:
+    if facts.deceleration_s >= BASELINE_CHANGE_S:
         widths = sorted(width for width in facts.minute_widths_bpm if width is not None)
         if widths and _is_absent(widths[len(widths) // 2]) and facts.deceleration_rate_bpm < LOWEST_NORMAL_BPM:
-            signs.acute.append(Sign("flat_bradycardia"))
+            signs.pathological.append(Sign("flat_bradycardia"))
     elif (
         baseline and baseline < LOWEST_NORMAL_BPM and _is_absent(facts.variability_bpm) and has_settled_baseline(facts)
     ):
@@ -37,7 +37,7 @@ def read(facts: Facts) -> Signs:
 def _read_variability(facts: Facts, signs: Signs) -> None:
     variability = facts.variability_bpm
     if variability is None:
-        signs.suspicious.append(Sign("variability_unknown"))
+        pass  # The class says for itself what it cannot judge.
     elif _is_absent(variability):
         signs.suspicious.append(Sign("variability_absent", {"bpm": round(variability)}))
     elif round(variability) <= REDUCED_VARIABILITY_BPM:
@@ -50,7 +50,7 @@ def _read_variability(facts: Facts, signs: Signs) -> None:
 
 
 def _read_decelerations(facts: Facts, signs: Signs) -> None:
-    since_s = facts.t_s - JUDGE_S
+    since_s = facts.t_s - RECENT_S
     recent = [event for event, _ in facts.pairing.decelerations if event.end_s > since_s and event.type != "early"]
     longest_s = max([facts.longest_deceleration_s, *(int(event.end_s - event.start_s) for event in recent)])
     if longest_s >= NICHD_PROLONGED_S or (facts.deceleration_s and is_low_now(facts)):

@@ -4,6 +4,7 @@ import numpy as np
 
 from ctg_edge.analysis.history import Uterus
 from ctg_edge.analysis.patterns.ledger import Ledger
+from ctg_edge.analysis.patterns.long_contraction import contraction_under_way_s
 from ctg_edge.domain.findings import Event
 from ctg_edge.domain.trace import SAMPLE_HZ, Samples
 from ctg_edge.dsp.blocks import block_means, running_mean
@@ -65,12 +66,21 @@ class Contractions:
             if event.end_s <= origin_s:
                 break
             contracting[max(0, int(event.start_s - origin_s)) : int(event.end_s - origin_s)] = 1
-        self.tachysystole = self._is_tachysystole()
+        now_s = uterus.t_s - SETTLE_S
+        ages_s = [now_s - (event.peak_s or 0.0) for event in uterus.contractions[-8 * MOST_IN_PERIOD :]]
+        uterus.in_10_min = sum(0 <= age_s < PERIOD_S for age_s in ages_s)
+        self.tachysystole = self._is_tachysystole([age_s for age_s in ages_s if 0 <= age_s < 3 * PERIOD_S])
+        if len(smooth := self._smooth[self._first_block(origin_s) :]):
+            earlier = [event for event in uterus.contractions if event.known_s]
+            uterus.long_contraction_s = contraction_under_way_s(smooth, BLOCK_S, earlier)
         return final
+
+    def _first_block(self, origin_s: int) -> int:
+        return max(0, (self._start_s - origin_s + 1) // BLOCK_S)
 
     def _find(self, origin_s: int) -> list[Event]:
         blocks, smooth = self._blocks, self._smooth
-        first = max(0, (self._start_s - origin_s + 1) // BLOCK_S)
+        first = self._first_block(origin_s)
         if first >= len(blocks):
             return []
         block_means(self._uterus.toco.last(SPAN_S * SAMPLE_HZ), BLOCK_S * SAMPLE_HZ, blocks)
@@ -89,11 +99,8 @@ class Contractions:
             if end_s > self._ledger.final_until_s and end_s - start_s >= SHORTEST_S and height >= rise
         ]
 
-    def _is_tachysystole(self) -> bool:
+    def _is_tachysystole(self, ages: list[float]) -> bool:
         """Over 5 in each of two periods of 10 minutes running, or on average over three (FIGO 2015)."""
-        now_s = self._uterus.t_s - SETTLE_S
-        ages = [now_s - (event.peak_s or 0.0) for event in self._uterus.contractions[-8 * MOST_IN_PERIOD :]]
-        ages = [age for age in ages if 0 <= age < 3 * PERIOD_S]
         latest, earlier = (sum(age // PERIOD_S == period for age in ages) for period in (0, 1))
         if latest < MOST_IN_PERIOD:
             return False

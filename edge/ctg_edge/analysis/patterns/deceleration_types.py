@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ctg_edge.analysis.patterns.detector import Run
 from ctg_edge.domain.findings import DecelerationType, Event
-from ctg_edge.domain.thresholds import PROLONGED_DECELERATION_S
+from ctg_edge.domain.thresholds import DEEP_DECELERATION_BPM, PROLONGED_DECELERATION_S
 
 GRADUAL_S = 12
 """From 20% of the depth to 80%. A smooth fall that takes the guidelines' 30 s from onset to nadir takes this."""
@@ -20,6 +20,28 @@ LEAD_S, FOLLOW_S = 45, 90
 """How far a nadir may come before, or after, the peak of the contraction that it belongs to."""
 USUAL_LAG_S = 25
 TOCO_WORKS_S = 300
+LONG_VARIABLE_S = 60
+"""A variable deceleration that lasts longer is no longer a brief reflex."""
+SEVERE_DEPTH_BPM = 50.0
+
+
+def is_late_or_prolonged(event: Event) -> bool:
+    return event.type in ("late", "prolonged")
+
+
+def is_slow(event: Event) -> bool:
+    """A long, deep variable deceleration that is slow to recover, which by its form alone would be late."""
+    deep = (event.amplitude or 0.0) >= DEEP_DECELERATION_BPM
+    return deep and is_concerning(event, flat=False) and event.end_s - (event.peak_s or 0.0) > SLOW_RECOVERY_S
+
+
+def is_severe(event: Event) -> bool:
+    return event.end_s - event.start_s >= LONG_VARIABLE_S and (event.amplitude or 0.0) >= SEVERE_DEPTH_BPM
+
+
+def is_concerning(event: Event, flat: bool) -> bool:
+    """A variable deceleration that is long, or that lies on a `flat` trace."""
+    return event.type == "variable" and (flat or event.end_s - event.start_s > LONG_VARIABLE_S)
 
 
 def contraction_of(nadir_s: float, contractions: Sequence[Event]) -> Event | None:
@@ -34,8 +56,11 @@ def contraction_of(nadir_s: float, contractions: Sequence[Event]) -> Event | Non
     return best
 
 
-def type_of(run: Run, contractions: Sequence[Event], earlier: Event | None) -> DecelerationType:
-    """`earlier` is the deceleration before it. Variable, the commonest type, also stands for one hard to tell."""
+def type_of(run: Run, contractions: Sequence[Event], earlier: Event | None, flat: bool) -> DecelerationType:
+    """`earlier` is the deceleration before it, and `flat` says that variability is reduced.
+
+    Variable, the commonest type, also stands for one that is hard to tell.
+    """
     length_s = run.end_s - run.start_s
     if run.seen_s < length_s / 2 and run.seen_s <= PROLONGED_DECELERATION_S:
         return "variable"
@@ -44,7 +69,8 @@ def type_of(run: Run, contractions: Sequence[Event], earlier: Event | None) -> D
     contraction = contraction_of(run.peak_s, contractions)
     if contraction is None:
         toco_works = any(abs(other.end_s - run.peak_s) < TOCO_WORKS_S for other in contractions)
-        return "late" if not toco_works and min(run.onset_s, run.recovery_s) >= SLOW_S else "variable"
+        slow = min(run.onset_s, run.recovery_s) >= (GRADUAL_S if flat else SLOW_S)
+        return "late" if slow and not toco_works else "variable"
     if earlier and earlier.type == "variable" and contraction_of(earlier.peak_s or 0.0, contractions) is contraction:
         return "variable"  # its second lobe
     lag_s, delay_s = run.peak_s - (contraction.peak_s or 0.0), run.start_s - contraction.start_s

@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from ctg_edge.analysis.history import DECELERATION, HISTORY_S, History, Window
+from ctg_edge.analysis.history import DECELERATION, EPOCH_S, HISTORY_S, History, Window
 from ctg_edge.domain.findings import DecelerationType, Reading
 from ctg_edge.dsp.jit import Floats
 
@@ -48,6 +48,11 @@ class EventFeatures:
             values = self._sum_up(minutes) or (None,) * len(KEYS)
             reading |= {f"{key}_{minutes}min": value for key, value in zip(KEYS, values, strict=True)}
         return reading
+
+    def over_epoch(self) -> tuple[float | None, float | None]:
+        """The accelerations an hour, and the share of the time in decelerations, of the last 20 minutes."""
+        values = dict(zip(KEYS, self._sum_up(EPOCH_S // 60), strict=False))
+        return values.get("accelerations_per_h"), values.get("deceleration_share")
 
     def _sum_up(self, minutes: int) -> tuple[float, ...]:
         seen_s, down_s, area = (sum(w.last(minutes).tolist()) for w in (self._seen_s, self._down_s, self._area))

@@ -1,5 +1,7 @@
 """The width of the band in which the rate oscillates, and whether it does so as a sine wave."""
 
+import math
+
 import numpy as np
 
 from ctg_edge.domain.thresholds import INCREASED_VARIABILITY_BPM
@@ -10,8 +12,8 @@ from ctg_edge.dsp.jit import Floats
 HALF_MINUTE_BPM = 20.0
 LEAST_S = 24
 """A minute with less baseline than this is not judged."""
-OUTLYING_SHARE = 0.03
-"""Of the samples, at each edge of the band."""
+BAND_IN_SD = 3.9
+"""From the second lowest to the second highest of 60 normal values."""
 
 SINE_S = 90
 SINE_CYCLES_PER_MIN = np.linspace(2.9, 5.1, 23)
@@ -29,19 +31,22 @@ def minute_widths(rate: Floats) -> list[float | None]:
     return [None if width < 0 else width for width in widths.tolist()]
 
 
-def band_widths(rate: Floats, samples: Floats) -> list[float | None]:
-    """`minute_widths`, or the spread of the 4 Hz `samples` under `rate` where that is wider.
+def widths_without_jitter(rate: Floats, samples: Floats) -> list[float | None]:
+    """`minute_widths`, less what a Doppler's sample-to-sample jitter adds. `samples` are the 4 Hz ones under `rate`.
 
-    Means over a second average fast variability away, which would then pass for a flat trace.
+    Jitter of variance v gives the second difference of the samples a variance of 6 v, where a real swing gives it
+    almost none. It leaves v / 4 in a mean of four samples, and bands add as the roots of their squares.
     """
-    minutes = np.sort((samples * (rate > 0).repeat(SAMPLE_HZ)).reshape(-1, 60 * SAMPLE_HZ))
-    absent = np.count_nonzero(minutes == 0, axis=1)
-    trimmed = (OUTLYING_SHARE * (minutes.shape[1] - absent)).astype(int)
-    rows = np.arange(len(minutes))
-    spreads = minutes[rows, -1 - trimmed] - minutes[rows, np.minimum(absent + trimmed, minutes.shape[1] - 1)]
+    minutes = (samples * (rate > 0).repeat(SAMPLE_HZ)).reshape(-1, 60 * SAMPLE_HZ)
+    present = minutes > 0
+    whole = present[:, 2:] & present[:, 1:-1] & present[:, :-2]
+    bends = np.abs(minutes[:, 2:] - 2 * minutes[:, 1:-1] + minutes[:, :-2]) * whole
+    # From the mean size, which a few spikes move less than they do the mean square: sd = mean |x| sqrt(pi / 2).
+    jitter_sd = bends.sum(axis=1) / np.maximum(whole.sum(axis=1), 1) * math.sqrt(math.pi / 2 / 6)
+    jitter_widths = (BAND_IN_SD * jitter_sd / math.sqrt(SAMPLE_HZ)).tolist()
     return [
-        None if width is None else max(width, spread)
-        for width, spread in zip(minute_widths(rate), spreads.tolist(), strict=True)
+        None if width is None else math.sqrt(max(0.0, width**2 - jitter**2))
+        for width, jitter in zip(minute_widths(rate), jitter_widths, strict=True)
     ]
 
 

@@ -1,6 +1,6 @@
 """Whether decelerations come with most contractions, and for how long they have."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,11 +15,12 @@ WINDOW_S = 20 * 60
 SEEN_S = 60
 """A contraction counts if the fetal rate is known for half of this time after its peak."""
 USUAL_CONTRACTIONS = 7
-"""In WINDOW_S: assumed when the toco shows fewer than LEAST_DECELERATIONS."""
+"""In WINDOW_S: the box assumes this many when the toco shows fewer than LEAST_DECELERATIONS."""
 SETTLE_S = 20
 """The type of a deceleration is not to be trusted until it has been over for this long."""
 PAUSE_S = 180
 """A series counts as going on for this long after its latest deceleration."""
+SHORTFALL_S = 6 * 60
 
 
 def pair(history: History) -> Pairing:
@@ -48,17 +49,21 @@ def pair(history: History) -> Pairing:
 
 
 class Series:
-    """Times a run of repetitive decelerations, from the first of them to the latest."""
+    """Times a run of repetitive decelerations, from the first of them to the latest.
 
-    def __init__(self, counts: Callable[[Event], bool]) -> None:
-        self._counts = counts
-        self._since_s: float | None = None
+    A run that is taken up again within SHORTFALL_S is the same run: one missed or mistyped deceleration is enough to
+    make the count fall short.
+    """
 
-    def update(self, pairing: Pairing, t_s: int) -> int:
-        events = pairing.series(self._counts)
+    def __init__(self) -> None:
+        self._since_s = 0.0
+        self._held_at_s: int | None = None
+
+    def update(self, events: Sequence[Event], t_s: int) -> int:
+        """`events` are the run's decelerations of the last WINDOW_S, and none while they are not repetitive."""
         if not events:
-            self._since_s = None
             return 0
-        if self._since_s is None:
+        if self._held_at_s is None or t_s - self._held_at_s > SHORTFALL_S:
             self._since_s = events[0].start_s
+        self._held_at_s = t_s
         return min(LONGEST_S, int(min(t_s, events[-1].end_s + PAUSE_S) - self._since_s))

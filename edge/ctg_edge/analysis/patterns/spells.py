@@ -10,10 +10,14 @@ LONGEST_S = 100 * 60
 
 
 class Spell:
-    """An odd minute neither starts nor ends it, and it is dated from the first of the minutes that started it."""
+    """An odd minute neither starts nor ends it, and it is dated from the first of the minutes that started it.
 
-    def __init__(self) -> None:
-        self._lasted_s = 0
+    One that comes back within `resumes_within_s` of its end is the same spell, and its clock goes on where it stopped.
+    """
+
+    def __init__(self, resumes_within_s: int = 0) -> None:
+        self._resumes_within_s = resumes_within_s
+        self._lasted_s = self._ended_for_s = 0
 
     def update(self, votes: Sequence[bool | None], signal: bool) -> int:
         """Called each minute with the latest minutes' verdicts, oldest first, None for one that cannot be judged.
@@ -22,9 +26,12 @@ class Spell:
         """
         judged = [(age, vote) for age, vote in enumerate(reversed(votes), 1) if vote is not None][:JUDGED]
         ages = [age for age, vote in judged if vote]
-        if self._lasted_s:
-            lasts = bool(ages) and len(ages) * JUDGED >= TO_LAST * len(judged)
-            self._lasted_s = min(LONGEST_S, self._lasted_s + 60 * signal) if lasts else 0
-        elif len(ages) >= TO_START:
-            self._lasted_s = 60 * ages[-1]
-        return self._lasted_s
+        if not self._lasted_s:
+            self._lasted_s = 60 * ages[-1] if len(ages) >= TO_START else 0
+        elif ages and len(ages) * JUDGED >= TO_LAST * len(judged):
+            self._lasted_s, self._ended_for_s = min(LONGEST_S, self._lasted_s + 60 * signal), 0
+        else:
+            self._ended_for_s += 60
+            if self._ended_for_s > self._resumes_within_s:
+                self._lasted_s = self._ended_for_s = 0
+        return 0 if self._ended_for_s else self._lasted_s

@@ -3,14 +3,19 @@
 from collections import deque
 from typing import NamedTuple
 
+import numpy as np
+
 from ctg_edge.analysis.patterns.baseline import HELD_UNDER_BPM
 from ctg_edge.domain.thresholds import (
     BASELINE_CHANGE_S,
+    COLLAPSE_BPM,
     EVENT_HEIGHT_BPM,
     EVENT_SHORTEST_S,
+    HEALTHY_RATE_BPM,
     HIGHEST_NORMAL_BPM,
     LOW_BASELINE_BPM,
     LOWEST_NORMAL_BPM,
+    REDUCED_VARIABILITY_BPM,
 )
 
 NEAR_BPM = 10.0
@@ -28,7 +33,12 @@ EVIDENCE_WHILE_AWAY = -0.4
 DRIFT_S = 60
 """A drift that has not reached the guidelines' depth in this time is not the start of an event."""
 SETTLE_S = 100
-AFTER_TACHYCARDIA_BPM = 120.0
+SHIFTED_MEAN_BPM = 124.0
+PLAINLY_LIVELY_BPM = 8.0
+"""The variability that it takes for a fall as deep as a collapse to pass as a new baseline."""
+STRETCH_S = 40
+CORE_TO_BAND = 2.0
+"""A minute's band is about this much wider than the middle four fifths of a stretch of STRETCH_S."""
 UNSEEN_S = 20
 """Lost signal counts at once for this long."""
 DROPOUT_S = 60
@@ -59,6 +69,8 @@ class Excursion:
         self.active = False
         self.start_s = self.end_s = self.peak_s = self.lasted_s = 0
         self.peak_bpm = 0.0
+        self.back = False
+        """The rate was near the reference when it was last seen."""
         self.past: deque[Span] = deque(maxlen=40)
         """Those that have ended, oldest first."""
         self._from_bpm = self._from_bound_bpm = 0.0
@@ -67,6 +79,7 @@ class Excursion:
         """Time that is back or unseen. It joins the excursion if the rate is then seen to be still away."""
         self._seen_s = self._unseen_s = 0
         self._depths: deque[float] = deque(maxlen=DEPTH_S)
+        self._rates: deque[float] = deque(maxlen=2 * STRETCH_S)
 
     @property
     def confirmed(self) -> bool:
@@ -97,7 +110,8 @@ class Excursion:
         away_bpm = self.sign * (rate_bpm - self._from_bpm)
         self._measure(t_s, rate_bpm, away_bpm)
         back = away_bpm <= NEAR_BPM or (rate_bpm >= LOWEST_NORMAL_BPM and away_bpm <= BACK_SHARE * self.peak_bpm)
-        if back or self._is_within(self._from_bound_bpm, rate_bpm):
+        self.back = back or self._is_within(self._from_bound_bpm, rate_bpm)
+        if self.back:
             self._recovery_evidence_s += 1 if self.lasted_s >= EVENT_SHORTEST_S else EVIDENCE_WHILE_BRIEF
         else:
             evidence_s = EVIDENCE_WHILE_SHALLOW if away_bpm < EVENT_HEIGHT_BPM < self.peak_bpm else EVIDENCE_WHILE_AWAY
@@ -130,6 +144,7 @@ class Excursion:
 
     def _measure(self, t_s: int, rate_bpm: float, away_bpm: float) -> None:
         self._depths.append(away_bpm)
+        self._rates.append(rate_bpm)
         if away_bpm > self.peak_bpm:
             self.peak_bpm, self.peak_s = away_bpm, t_s
         if self._unseen_s > DROPOUT_S:
@@ -140,10 +155,28 @@ class Excursion:
         self._uncounted_s += 1
 
     def _has_settled(self) -> bool:
-        """Whether a fall has come to rest at a healthy rate, as it does when activity or a tachycardia ends."""
-        if self.sign > 0 or self.lasted_s <= SETTLE_S:
+        """Whether a fall has come to rest at a healthy rate, as it does when activity or a tachycardia ends.
+
+        A heart that is failing can fall from a tachycardia into the normal range too, but it then lies flat.
+        """
+        if self.sign > 0 or self.lasted_s <= SETTLE_S or self.rate_bpm < HEALTHY_RATE_BPM:
             return False
-        return self.rate_bpm >= (AFTER_TACHYCARDIA_BPM if self._from_bpm > HIGHEST_NORMAL_BPM else HELD_UNDER_BPM)
+        if self.depth_bpm >= COLLAPSE_BPM:
+            return self._band_bpm() >= PLAINLY_LIVELY_BPM
+        if self.rate_bpm >= HELD_UNDER_BPM:
+            return True
+        # By its mean, since a rate that has been lower may be only half way through a recovery.
+        shifted = self._from_bpm > HIGHEST_NORMAL_BPM or self._sum_bpm / self._seen_s >= SHIFTED_MEAN_BPM
+        return shifted and self._band_bpm() >= REDUCED_VARIABILITY_BPM
+
+    def _band_bpm(self) -> float:
+        """The lesser variability of the last two stretches, each less its slope. The fall's knee lies in only one."""
+        if len(self._rates) < 2 * STRETCH_S:
+            return 0.0
+        stretches, time = np.reshape(self._rates, (2, STRETCH_S)), np.arange(STRETCH_S) - (STRETCH_S - 1) / 2
+        ripples = np.sort(stretches - np.outer(stretches @ time / (time @ time), time))
+        cores = ripples[:, -1 - STRETCH_S // 10] - ripples[:, STRETCH_S // 10]
+        return CORE_TO_BAND * float(cores.min())
 
     def _count(self, t_s: int, seconds: int) -> None:
         self.lasted_s = min(self.lasted_s + seconds, UNSEEN_S + TIMES_SEEN * self._seen_s)
@@ -156,6 +189,7 @@ class Excursion:
         self.peak_bpm = self._recovery_evidence_s = self._sum_bpm = 0.0
         self._from_bpm, self._from_bound_bpm = self.reference_bpm, self.bound_bpm
         self._depths.clear()
+        self._rates.clear()
 
     def _end(self) -> None:
         if self.confirmed:

@@ -1,0 +1,82 @@
+"""The class is quick to worsen and slow to improve, under every guideline."""
+
+from itertools import groupby
+
+import pytest
+
+from ctg_edge.analysis.guidelines import GUIDELINES
+from ctg_edge.analysis.guidelines.classes import SteadyClass
+from ctg_edge.analysis.guidelines.guideline import Guideline, Signs
+from ctg_edge.domain.facts import Sign
+from ctg_edge.offline import analyze
+from ctg_edge.settings_file import load_settings
+from tests.analysis.guidelines.facts import facts
+from tests.traces import recording, steady
+
+MINUTES = {
+    "n": {},
+    "s": {"baseline_bpm": 105},
+    "p": {"sinusoidal_s": 3000},
+    "-": {"recent_signal_s": 0},
+    "m": {"maternal_pattern": True},
+}
+every_guideline = pytest.mark.parametrize("guideline", GUIDELINES)
+
+
+def verdicts(guideline, minutes):
+    steady_class = SteadyClass(GUIDELINES[guideline])
+    return [steady_class.update(facts(t_s=3600 + 60 * n, **MINUTES[letter])) for n, letter in enumerate(minutes)]
+
+
+def spells(guideline, minutes):
+    return [(grade, len([*run])) for grade, run in groupby(each.grade for each in verdicts(guideline, minutes))]
+
+
+@every_guideline
+def test_it_worsens_at_once_and_improves_by_steps(guideline):
+    assert spells(guideline, "nsp" + "n" * 12) == [
+        ("normal", 1),
+        ("suspicious", 1),
+        ("pathological", 6),
+        ("suspicious", 5),
+        ("normal", 2),
+    ]
+
+
+@every_guideline
+def test_a_sign_that_comes_and_goes_is_one_spell(guideline):
+    assert spells(guideline, "snnnnnnn" * 6) == [("suspicious", 48)]
+
+
+@every_guideline
+def test_after_a_relapse_it_takes_longer_to_be_normal(guideline):
+    assert [length for _, length in spells(guideline, ("s" + "n" * 29) * 2)] == [11, 19, 21, 9]
+
+
+@every_guideline
+def test_losing_the_signal_does_not_improve_the_class(guideline):
+    assert spells(guideline, "s" + "-" * 12) == [("suspicious", 11), ("cannot assess", 2)]
+    earlier, now = verdicts(guideline, "s---")[-1].reasons
+    assert (earlier.id, earlier.ago_s, now.id) == ("baseline_under", 180, "no_recent_signal")
+
+
+@every_guideline
+@pytest.mark.parametrize("doubt", "-m")
+def test_normal_ends_with_the_first_doubt_and_is_slow_to_return(guideline, doubt):
+    assert spells(guideline, f"n{doubt}nnnnnn") == [("normal", 1), ("cannot assess", 6), ("normal", 1)]
+
+
+@every_guideline
+def test_a_class_that_is_only_held_sounds_nothing(guideline):
+    assert [bool(each.lasting) for each in verdicts(guideline, "pn")] == [True, False]
+
+
+def test_a_new_guideline_is_one_function_and_one_line(tmp_path, monkeypatch):
+    def read(facts):
+        return Signs(suspicious=[Sign("baseline_over", {"bpm": round(facts.baseline_bpm), "limit": 130})])
+
+    monkeypatch.setitem(GUIDELINES, "ours", Guideline(read, Sign("no_repetitive"), {"suspicious": "B"}))
+    (tmp_path / "site.toml").write_text('[analysis]\nguideline = "ours"')
+    last = analyze(recording(steady(720)), load_settings(tmp_path / "site.toml"), {}).minutes[-1]
+    assert (last.guideline, last.category, last.figo) == ("ours", "B", "normal")
+    assert last.reasons == ("Baseline 140 bpm, over 130",)
