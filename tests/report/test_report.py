@@ -3,16 +3,24 @@
 import io
 import shutil
 import subprocess
+import unicodedata
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 from PIL import Image
 
 from ctg_edge.cli import main
 from ctg_edge.domain.alarm import Alarm, Priority
-from ctg_edge.domain.findings import Event, Minute
-from ctg_edge.domain.state import Case, Remark
+from ctg_edge.domain.findings import Event, Minute, Reference
+from ctg_edge.domain.state import Case, Patient, Remark
 from ctg_edge.domain.trace import GAP, Channel, Second
+from ctg_edge.recordings import Recording
+from ctg_edge.report.document import write_report
+from ctg_edge.report.paper import PAPERS
+from ctg_edge.report.pen import BASELINE_COLOURS, TRACE_COLOURS, is_printable
+from ctg_edge.report.subject import Subject
+from ctg_edge.screen.page import STATIC
 from tests.store.filling import opened, record
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs poppler-utils")
@@ -36,14 +44,14 @@ def pages_of(pdf):
     [("", 1, 20), ("--paper us", 3, 30), ("--cm-per-min 2 --page letter", 2, 20)],
 )
 def test_true_scale_and_gaps_stay_gaps(tmp_path, flags, cm_per_min, bpm_per_cm):
-    # The second channel is the page's only blue: 3 min at 100 bpm, 1 min lost, 1 min at 100, then 2 min at 160.
+    # The second channel is the page's only purple: 3 min at 100 bpm, 1 min lost, 1 min at 100, then 2 min at 160.
     with opened(tmp_path) as store:
         store.open_case(CASE)
         for t_s, bpm in enumerate(np.repeat([100.0, 0.0, 100.0, 160.0], [180, 60, 60, 120])):
             store.add_second(t_s, Second(fhr2=Channel((bpm,) * 4)) if bpm else GAP)
     command = ["pdftoppm", "-r", str(2.54 * PIXELS_PER_CM), "-f", "2", "-l", "2", report(tmp_path, *flags.split())]
     page = np.asarray(Image.open(io.BytesIO(subprocess.run(command, capture_output=True, check=True).stdout)), int)
-    rows, columns = np.nonzero((page[..., 2] - page[..., 0] > 80)[: 14 * PIXELS_PER_CM])
+    rows, columns = np.nonzero((np.minimum(page[..., 0], page[..., 2]) - page[..., 1] > 60)[: 14 * PIXELS_PER_CM])
 
     low = rows > (rows.min() + rows.max()) / 2
     assert (rows[low].mean() - rows[~low].mean()) / PIXELS_PER_CM == pytest.approx(60 / bpm_per_cm, abs=0.02)
@@ -90,3 +98,82 @@ def test_a_file_is_analysed(tmp_path, monkeypatch, capsys):
     assert main(["report", "fall.csv"]) == main(["report", "fall.csv", "--case", "one"]) == 2
     errors = capsys.readouterr().err
     assert "already exists" in errors and "not both" in errors
+
+
+def printed(tmp_path, **fields):
+    """The pages of half an hour at 140 bpm, of which the last 9 minutes have no signal."""
+    rates = np.repeat([140.0, 0.0], [1260 * 4, 540 * 4])
+    recording = Recording.from_signals("one", {"fhr1": rates, "toco": np.full(len(rates), 10.0)})
+    with (tmp_path / "report.pdf").open("wb") as file:
+        write_report(Subject(recording, **fields), PAPERS["european"], "a4", file)
+    return pages_of(tmp_path / "report.pdf")
+
+
+def test_the_log_has_every_acknowledgement_and_the_decelerations_own_length(tmp_path):
+    alarm = Alarm("bradycardia", "physiological", Priority.HIGH, 1, 400, 433, 405, "Fall", onset_s=320)
+    alarm = replace(alarm, sounding_again=True, acknowledged_again_s=(420,), also=("Prolonged deceleration",))
+    fall = Event("deceleration", 1, 310, 500, 530, amplitude=70, type="prolonged")
+    summary, *_, log = printed(tmp_path, alarms=[alarm], events=[fall])
+    assert "Long decelerations 3 min 10 s (0:05)" in summary
+    for words in ("70 bpm deep 3 min 10 s", "Fall alarm: 33 s 0:06:45", "Also: Prolonged deceleration 0:07:00"):
+        assert words in log
+    assert "The trouble began at 0:05:20" in log
+
+
+def test_the_summary_gives_the_course_of_the_labour_under_the_sites_guideline(tmp_path):
+    course = {"reference": Reference(600, 128.0), "changes": ("Baseline up 22 bpm",), "risk": 0.3, "alerts": 1}
+    minutes = [Minute(t_s, 1, 150.0, figo="normal", guideline="nice", category="suspicious") for t_s in (1140, 1200)]
+    summary = printed(tmp_path, minutes=[minutes[0], replace(minutes[1], **course), Minute(1800, 1, guideline="nice")])[
+        0
+    ]
+    for words in (
+        "NICE class suspicious 2 min",
+        "by 0:20: Baseline up 22 bpm",
+        "Reference baseline 128",
+        "Risk alerts 1",
+    ):
+        assert words in summary
+
+
+def test_an_open_case_marks_what_is_not_final_and_a_closed_one_does_not(tmp_path):
+    for folder, end_s in ((tmp_path / "open", None), (tmp_path / "closed", 2400)):
+        record(folder, range(2400), case=CASE, end_s=end_s)
+        marked = [("Open case" in page, "Not final from here" in page) for page in pages_of(report(folder))]
+        assert marked == ([(False, False)] * 3 if end_s else [(True, True), (True, False), (True, True)])
+
+
+def test_a_stretch_whose_owner_is_unconfirmed_says_so_on_each_page(tmp_path):
+    pages = printed(tmp_path, patient=Patient("Ann"), unconfirmed_from_s=1560)
+    assert [page.count("Nobody confirmed whose trace this is") for page in pages] == [2, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("name", "prints"),
+    [
+        ("Zoe\u0308 <b>O'Neill", True),
+        ("Łucja Nguyễn", True),
+        ("Ирина Παπαδάκη", True),
+        ("王芳", False),
+        ("فاطمة", False),
+    ],
+)
+def test_a_name_prints_rightly_or_the_report_says_that_it_could_not(tmp_path, name, prints):
+    if prints and not is_printable("Ł") and "<" not in name:
+        pytest.skip("needs the DejaVu fonts")
+    for page in printed(tmp_path, patient=Patient(name), bed="Room 3"):
+        assert (f"{unicodedata.normalize('NFC', name)} · Room 3" in page) == prints
+        assert ("could not be printed" in page) != prints
+
+
+def test_the_baseline_stops_with_the_signal(tmp_path):
+    printed(tmp_path, minutes=[Minute(t_s, 1, 190.0) for t_s in range(60, 1801, 60)])
+    command = ["pdftoppm", "-r", str(2.54 * PIXELS_PER_CM), "-f", "2", "-l", "2", tmp_path / "report.pdf"]
+    page = np.asarray(Image.open(io.BytesIO(subprocess.run(command, capture_output=True, check=True).stdout)), int)
+    columns = np.nonzero((page[..., 2] - page[..., 0] > 120)[: 14 * PIXELS_PER_CM])[1]
+    assert np.ptp(columns) / PIXELS_PER_CM == pytest.approx(21, abs=0.1)
+
+
+def test_the_print_has_the_screens_colours():
+    by_day = (STATIC / "theme.css").read_text().partition("night")[0]
+    colours = TRACE_COLOURS | {f"baseline{fetus}": colour for fetus, colour in BASELINE_COLOURS.items()}
+    assert all(f"--{name}: {colour};" in by_day for name, colour in colours.items())

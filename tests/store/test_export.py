@@ -121,10 +121,5 @@ def test_cases(export, capsys):
     assert main(["cases", "--data-dir", "data"]) == 0
     assert capsys.readouterr().out.splitlines()[1].split()[3:] == ["1", "min", "41", "s", "1", "open,", "synthetic"]
     assert main(["cases", "--data-dir", "data", "--json"]) == 0
-    assert json.loads(capsys.readouterr().out) == {
-        "id": "one",
-        "started_unix": CASE.started_unix,
-        "duration_s": 101,
-        "open": True,
-        "synthetic": True,
-    }
+    released = {"id": "one", "started_unix": CASE.started_unix, "duration_s": 101, "open": True, "synthetic": True}
+    assert json.loads(capsys.readouterr().out).items() >= released.items()

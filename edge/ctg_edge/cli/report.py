@@ -6,17 +6,17 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ctg_edge.cli.cases import add_store_arguments, open_reader
+from ctg_edge.cli.cases import add_store_arguments
+from ctg_edge.cli.excerpt_flags import add_excerpt_arguments, add_paper_arguments, open_excerpt, paper_of, settings_of
 from ctg_edge.cli.reading import add_read_arguments, read_and_tell, read_options
 from ctg_edge.domain.settings import Settings
 from ctg_edge.errors import InputError
 from ctg_edge.recordings import Recording
 from ctg_edge.recordings.output import destination, refuse_existing, write_files
 from ctg_edge.recordings.recording import SYNTHETIC
-from ctg_edge.report.document import PAGE_SIZES, write_report
-from ctg_edge.report.paper import PAPERS
+from ctg_edge.report.document import write_report
 from ctg_edge.report.subject import Subject
-from ctg_edge.settings_file import load_settings
+from ctg_edge.store.excerpt import ANONYMOUS_ID
 from ctg_edge.store.export import record_name
 
 
@@ -25,32 +25,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_store_arguments(parser, one_case=True)
     parser.add_argument("--out", type=Path, metavar="PATH", help="a file or a folder (NAME.pdf here)")
     parser.add_argument("--force", action="store_true", help="replace a file that exists")
-    parser.add_argument("--paper", choices=PAPERS, help="20 bpm/cm at 1 cm/min, or 30 at 3 (as in the settings)")
-    parser.add_argument("--cm-per-min", type=int, choices=(1, 2, 3), help="the paper's speed, if not its usual one")
-    parser.add_argument("--page", choices=PAGE_SIZES, help="(a4; letter for US paper)")
-    parser.add_argument("--config", metavar="FILE", type=Path, help="settings in TOML")
+    add_paper_arguments(parser)
+    add_excerpt_arguments(parser)
     add_read_arguments(parser)
 
 
 def main(args: argparse.Namespace) -> int:
-    settings = load_settings(args.config)
+    settings = settings_of(args)
     if args.file is None:
-        reader = open_reader(args)
-        case = reader.case(args.case)
-        out = destination(args.out, f"{record_name(case.id)}.pdf")
-        subject = Subject.of_case(reader, case)
+        excerpt = open_excerpt(args)
+        out = destination(args.out, f"{record_name(excerpt.shown.id)}.pdf")
+        subject = Subject.of_case(excerpt, excerpt.shown, settings.screen.language)
     elif args.case or args.data_dir:
         raise InputError(f"{args.file}: give a FILE, or a stored case with --data-dir and --case, but not both")
+    elif args.from_s or args.to_s is not None:
+        raise InputError(f"{args.file}: --from-s and --to-s are for a stored case; a FILE is printed whole")
     else:
         recording = read_and_tell(args.file, read_options(args))
+        if args.anonymous:
+            recording = replace(recording, name=ANONYMOUS_ID)
         out = destination(args.out, f"{Path(recording.name).stem}.pdf")
         refuse_existing(out, args.force)
         subject = _analysed(recording, settings)
 
-    style = args.paper or settings.screen.paper
-    speed = args.cm_per_min or (None if args.paper else settings.screen.cm_per_min) or PAPERS[style].cm_per_min
-    page = args.page or ("letter" if style == "us" else "a4")
-    write_files({out: partial(write_report, subject, replace(PAPERS[style], cm_per_min=speed), page)}, args.force)
+    write_files({out: partial(write_report, subject, *paper_of(args, settings))}, args.force)
     print(f"Wrote {out}", file=sys.stderr)
     return 0
 
@@ -63,4 +61,5 @@ def _analysed(recording: Recording, settings: Settings) -> Subject:
     from ctg_edge.offline import analyze
 
     result = analyze(recording, settings)
-    return Subject(recording, result.events, result.alarms, result.minutes, synthetic=SYNTHETIC in recording.header)
+    synthetic, language = SYNTHETIC in recording.header, settings.screen.language
+    return Subject(recording, result.events, result.alarms, result.minutes, synthetic=synthetic, language=language)

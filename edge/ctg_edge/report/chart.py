@@ -8,8 +8,9 @@ import numpy as np
 
 from ctg_edge.domain.findings import Minute
 from ctg_edge.recordings.recording import Signal
-from ctg_edge.report.pen import GRADE_COLOURS, Pen, width_of
+from ctg_edge.report.pen import GRADE_COLOURS, RED, Pen, width_of
 from ctg_edge.report.subject import Subject
+from ctg_edge.words.entries import UNCONFIRMED, class_name, fetus_name
 
 NORMAL_BPM = (110, 160)
 NORMAL_BAND = "#f2f7f0"
@@ -56,6 +57,21 @@ def shade_normal_band(pen: Pen, rates: Panel) -> None:
     pen.box(rates.left, rates.y(NORMAL_BPM[0]), rates.right, rates.y(NORMAL_BPM[1]), NORMAL_BAND)
 
 
+def mark_doubts(pen: Pen, rates: Panel, subject: Subject) -> None:
+    """A dashed line with words beside it, where the trace stops being surely hers, or its events stop being final."""
+    _ = subject.translate
+    doubts = (
+        (subject.unconfirmed_from_s, _(UNCONFIRMED)),
+        (subject.unfinished_from_s, _("Not final from here: events may still be added")),
+    )
+    for row, (from_s, words) in enumerate(doubts):
+        if from_s is not None and from_s < rates.to_s:
+            left, y = rates.x(from_s), rates.top - 32 - 12 * row
+            pen.line(left, rates.bottom, left, rates.top, RED, 0.8, (4, 2))
+            pen.line(left, y - 3, rates.x(subject.recording.duration_s), y - 3, RED, 0.8, (4, 2))
+            pen.text(min(left + 3, rates.right - width_of(words, 8, bold=True)), y, words, 8, RED, bold=True)
+
+
 def draw_classes(pen: Pen, lane: Panel, subject: Subject) -> None:
     """One row a fetus. A class is drawn from the minute it was shown, and named wherever its name fits."""
     height = lane.height / len(subject.fetuses)
@@ -66,21 +82,21 @@ def draw_classes(pen: Pen, lane: Panel, subject: Subject) -> None:
         ):
             left, right = lane.x(first.t_s), lane.x(min(end_s, subject.recording.duration_s))
             pen.box(left, bottom + 0.4, right, bottom + height - 0.4, GRADE_COLOURS[_grade(first)])
-            name = first.category + (f" (fetus {fetus})" if len(subject.fetuses) > 1 else "")
-            for text in (name, first.category, _initial(first)):
+            name = class_name(first.category, subject.translate)
+            whose = f" ({fetus_name(fetus, subject.translate)})" if len(subject.fetuses) > 1 else ""
+            for text in (name + whose, name, _initial(first, name)):
                 if width_of(text, _CLASS_TEXT) + 2 < right - left:
                     pen.text((left + right) / 2, bottom + height / 2 - 2, text, _CLASS_TEXT, align="centre")
                     break
 
 
 def _grade(minute: Minute) -> str:
-    return {"I": "normal", "II": "suspicious", "III": "pathological"}.get(minute.category, minute.figo)
+    """The colour follows the site's guideline. NICE's categories are named as FIGO's are."""
+    return {"I": "normal", "II": "suspicious", "III": "pathological"}.get(minute.category, minute.category)
 
 
-def _initial(minute: Minute) -> str:
-    return (
-        "?" if minute.category == "cannot assess" else minute.category[: 3 if minute.category.isupper() else 1].upper()
-    )
+def _initial(minute: Minute, name: str) -> str:
+    return "?" if minute.category == "cannot assess" else name if name.isupper() else name[0].upper()
 
 
 def _stretches(minutes: list[Minute]) -> Iterator[tuple[Minute, int]]:

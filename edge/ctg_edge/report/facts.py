@@ -5,30 +5,54 @@ from collections import Counter
 import numpy as np
 
 from ctg_edge.domain.alarm import Priority
+from ctg_edge.domain.findings import Event
 from ctg_edge.report.subject import Subject
-from ctg_edge.words.entries import alarm_text, duration
+from ctg_edge.words import N_
+from ctg_edge.words.entries import PRIORITY_WORDS, alarm_text, duration
 from ctg_edge.words.summary import Fact
 
-_OUTCOMES = {"pH": "cord pH", "BDecf": "base deficit", "Apgar1": "Apgar at 1 min", "Apgar5": "Apgar at 5 min"}
+_OUTCOMES = {
+    "pH": N_("cord pH"),
+    "BDecf": N_("base deficit"),
+    "Apgar1": N_("Apgar at 1 min"),
+    "Apgar5": N_("Apgar at 5 min"),
+}
+_LISTED_DECELERATION_S = 120
+"""The shortest that any of the guidelines calls prolonged."""
+
+
+def long_decelerations(subject: Subject) -> list[Event]:
+    decelerations = (event for event in subject.events if event.kind == "deceleration")
+    return [event for event in decelerations if event.end_s - event.start_s >= _LISTED_DECELERATION_S]
 
 
 def about_recording(subject: Subject) -> list[Fact]:
-    recording = subject.recording
-    names = {"fhr1": "FHR 1", "fhr2": "FHR 2", "mhr": "maternal rate"}
+    _, recording = subject.translate, subject.recording
+    names = {"fhr1": f"{_('FHR')} 1", "fhr2": f"{_('FHR')} 2", "mhr": _("maternal rate")}
     shares = {name: np.count_nonzero(recording.signals[key]) / len(recording.toco) for key, name in names.items()}
     contractions = sum(event.kind == "contraction" for event in subject.events)
     priorities = Counter(alarm.priority for alarm in subject.alarms)
-    alarms = [f"{priorities[priority]} {priority}" for priority in reversed(Priority) if priorities[priority]]
+    alarms = [f"{priorities[each]} {_(PRIORITY_WORDS[each])}" for each in reversed(Priority) if priorities[each]]
     most_urgent = max(priorities, key=lambda priority: priority.rank, default=None)
     urgent = [f"{subject.time(a.start_s)} {alarm_text(a)}" for a in subject.alarms if a.priority == most_urgent]
+    longest = sorted(long_decelerations(subject), key=lambda event: event.start_s - event.end_s)
     header = recording.header
-    outcome = [f"{name} {header[key]}" for key, name in _OUTCOMES.items() if header.get(key, "NaN") != "NaN"]
-    return [
-        ("Recorded", subject.span(0, recording.duration_s)),
-        ("Length", duration(recording.duration_s)),
-        ("Signal present", ", ".join(f"{name} {share:.0%}" for name, share in shares.items() if share) or "none"),
-        ("Contractions", f"{contractions} found" if recording.toco.any() else "no toco signal"),
-        ("Alarms", f"{', '.join(alarms)} priority" if alarms else "none"),
-        *([("Most urgent", "; ".join(urgent))] if urgent else []),
-        *([("From the file", ", ".join(outcome))] if outcome else []),
+    outcome = [f"{_(name)} {header[key]}" for key, name in _OUTCOMES.items() if header.get(key, "NaN") != "NaN"]
+    rows = [
+        (_("Patient"), subject.who),
+        (_("Recorded"), subject.span(0, recording.duration_s)),
+        (_("Length"), duration(recording.duration_s)),
+        (_("Signal present"), ", ".join(f"{name} {share:.0%}" for name, share in shares.items() if share) or _("none")),
+        (
+            _("Contractions"),
+            _("{count} found").format(count=contractions) if recording.toco.any() else _("no toco signal"),
+        ),
+        (_("Alarms"), _("{counts} priority").format(counts=", ".join(alarms)) if alarms else _("none")),
+        (_("Most urgent"), "; ".join(urgent)),
+        (
+            _("Long decelerations"),
+            "; ".join(f"{duration(e.end_s - e.start_s)} ({subject.time(e.start_s)})" for e in longest),
+        ),
+        (_("From the file"), ", ".join(outcome)),
     ]
+    return [(name, value) for name, value in rows if value]

@@ -32,10 +32,6 @@ class Paper:
     def width(self) -> float:
         return float(self.sheet_s / 60 * self.cm_per_min * cm)
 
-    @property
-    def label(self) -> str:
-        return f"{self.cm_per_min} cm/min, {self.bpm_per_cm} bpm/cm"
-
 
 PAPERS = {"european": Paper(50, 210, 20, 1), "us": Paper(30, 240, 30, 3)}
 

@@ -1,5 +1,6 @@
 """The few marks that a report is made of, and its colours. Lengths are PDF points, from the bottom left."""
 
+import unicodedata
 from functools import cache
 from pathlib import Path
 from typing import Literal
@@ -19,12 +20,17 @@ GREY = "#555555"
 RULE = "#bbbbbb"
 RED = "#c62828"
 NOTE = "#4a2f96"
-TRACE_COLOURS = {"fhr1": INK, "fhr2": "#1559c4", "mhr": "#1d8a4b", "toco": INK}
+TRACE_COLOURS = {"fhr1": "#10285a", "fhr2": "#a3249b", "mhr": "#14804a", "toco": "#37424d"}
+BASELINE_COLOURS = {1: "#2f7fe0", 2: "#e08ad9"}
+"""By fetus. These and the traces' colours are those of the screen by day."""
 ALARM_COLOURS = {Priority.HIGH: RED, Priority.MEDIUM: "#f0b400", Priority.LOW: "#27b3cc"}
 GRADE_COLOURS = {"normal": "#cfe8d0", "suspicious": "#ffdf80", "pathological": "#ef8f8a", "cannot assess": "#e4e4e4"}
 
 _WIDE_FONTS = (Path("/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"), Path("/usr/share/fonts/TTF/DejaVuSans.ttf"))
 """For letters that PDF's built-in Helvetica lacks. The box's image has the first."""
+
+_RIGHT_TO_LEFT = {"R", "AL", "AN"}
+"""Unicode's classes for Hebrew and Arabic. They need ordering and joining, which this pen cannot do."""
 
 Dash = tuple[float, ...]
 Align = Literal["left", "centre", "right"]
@@ -102,11 +108,22 @@ def _fitting(text: str, size: float, width: float, bold: bool) -> int:
     return max(count, min(len(text), 1))
 
 
+def is_printable(text: str) -> bool:
+    """False if a letter of it would come out as "?"."""
+    return _typeset(text, False)[0] == unicodedata.normalize("NFC", text)
+
+
 def _typeset(text: str, bold: bool) -> tuple[str, str]:
+    """The text as it can be printed, and its font."""
+    text = unicodedata.normalize("NFC", text)
     latin = text.encode("cp1252", errors="replace").decode("cp1252")
-    if latin != text and (font := _wide_font()):
-        return text, font
-    return latin, "Helvetica-Bold" if bold else "Helvetica"
+    if latin == text or not (font := _wide_font()):
+        return latin, "Helvetica-Bold" if bold else "Helvetica"
+    glyphs = pdfmetrics.getFont(font).face.charToGlyph
+    return "".join(
+        letter if ord(letter) in glyphs and unicodedata.bidirectional(letter) not in _RIGHT_TO_LEFT else "?"
+        for letter in text
+    ), font
 
 
 @cache

@@ -7,15 +7,16 @@ from reportlab.lib.units import mm
 
 from ctg_edge.domain.findings import Event
 from ctg_edge.domain.trace import SAMPLE_HZ
-from ctg_edge.report.chart import Panel, draw_classes, shade_normal_band
+from ctg_edge.report.chart import Panel, draw_classes, mark_doubts, shade_normal_band
 from ctg_edge.report.labels import draw_alarms, draw_remarks
 from ctg_edge.report.paper import TOCO_HEIGHT, TOCO_RANGE, Paper
-from ctg_edge.report.pen import GREY, INK, TRACE_COLOURS, Pen, width_of
+from ctg_edge.report.pen import BASELINE_COLOURS, GREY, INK, TRACE_COLOURS, Pen, width_of
 from ctg_edge.report.subject import Subject
+from ctg_edge.words import N_
+from ctg_edge.words.entries import EVENT_WORDS, TYPE_WORDS
 
 _FINE = "#f1cfc4"
 _BOLD = "#dc9f8c"
-_BASELINE = "#b3127a"
 _BASELINE_DASH = (3, 2)
 _EVENT_COLOURS = {
     "acceleration": "#2e9e4f",
@@ -23,6 +24,16 @@ _EVENT_COLOURS = {
     "contraction": "#4a7fd0",
     "false_signal": "#707070",
 }
+_EVENT_NAMES = {
+    "acceleration": (N_("accel"), "A"),
+    "deceleration": (N_("decel"), "D"),
+    "early": (TYPE_WORDS["early"], "D"),
+    "late": (TYPE_WORDS["late"], "D"),
+    "variable": (TYPE_WORDS["variable"], N_("var"), "D"),
+    "prolonged": (TYPE_WORDS["prolonged"], N_("prol"), "D"),
+    "false_signal": (N_("false signal?"), N_("false?"), "F"),
+}
+"""The longest that fits is printed."""
 _EVENT_OPACITY = 0.16
 _PEN_LIFT_BPM = 25
 """A monitor lifts its pen over a larger jump, which no heart makes in a quarter second."""
@@ -47,15 +58,17 @@ def draw_sheet(pen: Pen, area: Panel, subject: Subject, paper: Paper) -> None:
     _times(pen, rates, subject, paper)
     for event in subject.events:
         if area.shows(event.start_s, event.end_s):
-            _event(pen, toco if event.kind == "contraction" else rates, event, len(subject.fetuses) > 1)
+            _event(pen, toco if event.kind == "contraction" else rates, event, subject)
     for channel in ("mhr", "fhr2", "fhr1", "toco"):
         _trace(pen, toco if channel == "toco" else rates, subject, channel)
     for fetus in subject.fetuses:
         _baseline(pen, rates, subject, fetus)
+    mark_doubts(pen, rates, subject)
     draw_classes(pen, classes, subject)
     draw_alarms(pen, alarms, subject)
     draw_remarks(pen, notes, rates.top, subject)
-    for name, y in (("bpm", rates.top + 7), ("toco", toco.top - 13), ("class", classes.top - 7)):
+    _ = subject.translate
+    for name, y in ((_("bpm"), rates.top + 7), (_("toco"), toco.top - 13), (_("class"), classes.top - 7)):
         pen.text(area.left - 3, y, name, 7, GREY, align="right")
     _key(pen, area, subject)
 
@@ -88,21 +101,14 @@ def _times(pen: Pen, rates: Panel, subject: Subject, paper: Paper) -> None:
             pen.text(x, rates.bottom - 4 * mm, subject.time(t_s), 8, align="centre")
 
 
-def _event(pen: Pen, panel: Panel, event: Event, twins: bool) -> None:
+def _event(pen: Pen, panel: Panel, event: Event, subject: Subject) -> None:
     left, right = panel.x(event.start_s), panel.x(event.end_s)
     pen.box(left, panel.bottom, right, panel.top, _EVENT_COLOURS[event.kind], _EVENT_OPACITY)
     if event.kind == "contraction":
         return
     # Each is named as well as coloured, for a black-and-white printer; kinds and twins keep to their own rows.
-    names = {
-        "acceleration": ("accel", "A"),
-        "deceleration": (
-            event.type or "decel",
-            {"variable": "var", "prolonged": "prol"}.get(event.type or "", "D"),
-            "D",
-        ),
-        "false_signal": ("false signal?", "false?", "F"),
-    }[event.kind]
+    names = [subject.translate(name) for name in _EVENT_NAMES[event.type or event.kind]]
+    twins = len(subject.fetuses) > 1
     whose = f" {event.fetus}" if twins else ""
     name = next((name for name in names if width_of(name + whose, _SMALL) <= right - left + 4), names[-1])
     row = (event.fetus or 1) - 1 + (1 + twins) * (event.kind == "false_signal")
@@ -122,30 +128,37 @@ def _trace(pen: Pen, panel: Panel, subject: Subject, channel: str) -> None:
 
 
 def _baseline(pen: Pen, rates: Panel, subject: Subject, fetus: int) -> None:
-    """As the screen gave it at each minute, drawn over the minute that led there."""
+    """As the screen gave it at each minute, drawn over the minute that led there if the fetus was heard in it."""
+    channels = [f"fhr{fetus}"] if len(subject.fetuses) > 1 else ["fhr1", "fhr2"]
+
+    def heard(end_s: int) -> bool:
+        minute = slice(max(end_s - 60, 0) * SAMPLE_HZ, end_s * SAMPLE_HZ)
+        return any(subject.recording.signals[channel][minute].any() for channel in channels)
+
     points = [
         (t_s, minute.baseline)
         for minute in subject.minutes
-        if minute.fetus == fetus and minute.baseline and rates.shows(minute.t_s - 60, minute.t_s)
+        if minute.fetus == fetus and minute.baseline and rates.shows(minute.t_s - 60, minute.t_s) and heard(minute.t_s)
         for t_s in (minute.t_s - 60, minute.t_s)
     ]
     t_s, bpm = np.array(points, float).reshape(-1, 2).T
     joined = (np.arange(len(t_s)) % 2 == 1) | (np.diff(t_s, prepend=-np.inf) == 0)
-    pen.curve(rates.xs(t_s), rates.ys(bpm), joined, _BASELINE, 0.8, _BASELINE_DASH)
+    pen.curve(rates.xs(t_s), rates.ys(bpm), joined, BASELINE_COLOURS[fetus], 0.8, _BASELINE_DASH)
 
 
 def _key(pen: Pen, area: Panel, subject: Subject) -> None:
     signals = subject.recording.signals
-    names = {"fhr1": "FHR 1", "fhr2": "FHR 2", "mhr": "Maternal rate"}
+    _ = subject.translate
+    names = {"fhr1": f"{_('FHR')} 1", "fhr2": f"{_('FHR')} 2", "mhr": _("Maternal rate")}
     x, y = area.left, area.bottom + 1
-    lines = [(name, TRACE_COLOURS[channel]) for channel, name in names.items() if signals[channel].any()]
-    for name, colour in (*lines, ("Baseline", _BASELINE)):
-        pen.line(x, y + 2.3, x + 14, y + 2.3, colour, 1, _BASELINE_DASH if colour == _BASELINE else ())
+    lines = [(name, TRACE_COLOURS[channel], ()) for channel, name in names.items() if signals[channel].any()]
+    for name, colour, dash in (*lines, (_("Baseline"), BASELINE_COLOURS[1], _BASELINE_DASH)):
+        pen.line(x, y + 2.3, x + 14, y + 2.3, colour, 1, dash)
         pen.text(x + 17, y, name, 7, GREY)
         x += 29 + width_of(name, 7)
     for kind, colour in _EVENT_COLOURS.items():
-        name = "Likely false signal (F)" if kind == "false_signal" else kind.capitalize()
+        name = _("Likely false signal (F)") if kind == "false_signal" else _(EVENT_WORDS[kind])
         pen.box(x, y - 1, x + 14, y + 6, colour, _EVENT_OPACITY * 1.5)
         pen.text(x + 17, y, name, 7, GREY)
         x += 29 + width_of(name, 7)
-    pen.text(x, y, "?  Cannot assess", 7, GREY)
+    pen.text(x, y, "?  " + _("Cannot assess"), 7, GREY)

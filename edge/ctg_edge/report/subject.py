@@ -1,15 +1,20 @@
 """What a report is about, and how its times are written."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+
+from babel.dates import format_date
 
 from ctg_edge.domain.alarm import Alarm
 from ctg_edge.domain.findings import Event, Minute
-from ctg_edge.domain.state import Remark
+from ctg_edge.domain.state import Patient, Remark
 from ctg_edge.recordings.recording import Recording
+from ctg_edge.store.excerpt import UNDATED, unconfirmed_from_s
 from ctg_edge.store.reader import Reader, StoredCase
-from ctg_edge.words.entries import elapsed, local_time
+from ctg_edge.words import Translate
+from ctg_edge.words.entries import elapsed, local_time, who_and_where
+from ctg_edge.words.languages import translator
 
 
 @dataclass(frozen=True)
@@ -20,20 +25,40 @@ class Subject:
     minutes: Sequence[Minute] = ()
     remarks: Sequence[Remark] = ()
     started_unix: float | None = None
-    """None for a file: its times are then counted from its start."""
+    """None for a file or an anonymous case: its times are then counted from its start."""
     synthetic: bool = False
+    language: str = "en"
+    patient: Patient = field(default_factory=Patient)
+    bed: str = ""
+    unconfirmed_from_s: int | None = None
+    """From here on, nobody has said whose the trace is."""
+    unfinished_from_s: int | None = None
+    """The case is open, or has only just closed, and events may yet be added from here on."""
 
     @classmethod
-    def of_case(cls, reader: Reader, case: StoredCase) -> "Subject":
+    def of_case(cls, reader: Reader, case: StoredCase, language: str = "en") -> "Subject":
         return cls(
             reader.recording(case.id, 0, case.end_s),
             reader.events(case.id),
             reader.alarms(case.id),
             reader.trends(case.id),
             reader.remarks(case.id),
-            case.started_unix,
+            None if case.started_unix == UNDATED else case.started_unix,
             case.synthetic,
+            language,
+            case.patient,
+            case.bed,
+            unconfirmed_from_s(case),
+            case.final_until_s if case.final_until_s < case.end_s else None,
         )
+
+    @cached_property
+    def translate(self) -> Translate:
+        return translator(self.language)
+
+    @property
+    def who(self) -> str:
+        return who_and_where(self.patient, self.bed, self.translate)
 
     @cached_property
     def fetuses(self) -> list[int]:
@@ -54,11 +79,12 @@ class Subject:
         return elapsed(t_s) if with_seconds else elapsed(t_s).rpartition(":")[0]
 
     def span(self, from_s: float, to_s: float) -> str:
-        times = f"{self.time(from_s)} to {self.time(to_s)}"
+        _ = self.translate
+        times = _("{start} to {end}").format(start=self.time(from_s), end=self.time(to_s))
         if self.started_unix is None:
-            return f"{times} (h:mm from the start)"
+            return _("{times} (h:mm from the start)").format(times=times)
         started = local_time(self.started_unix + from_s)
-        return f"{started.day} {started:%b %Y}, {times} {started:%Z}"
+        return f"{format_date(started, 'd MMM y', locale=self.language)}, {times} {started:%Z}"
 
     def end_of(self, alarm: Alarm) -> int:
         return max(self.recording.duration_s, alarm.start_s) if alarm.end_s is None else alarm.end_s

@@ -2,11 +2,43 @@
 
 from datetime import datetime
 
-from ctg_edge.domain.alarm import Alarm
+from ctg_edge.domain.alarm import Alarm, Priority
 from ctg_edge.domain.findings import Event
-from ctg_edge.domain.state import Remark
+from ctg_edge.domain.state import Patient, Remark
+from ctg_edge.words import N_, Translate, in_english
 
-PROTOTYPE = "Research prototype, not a certified medical device. An adjunct to the monitor and to clinical judgement."
+PROTOTYPE = N_(
+    "Research prototype, not a certified medical device. An adjunct to the monitor and to clinical judgement."
+)
+UNCONFIRMED = N_("Nobody confirmed whose trace this is")
+
+PRIORITY_WORDS = {Priority.HIGH: N_("high"), Priority.MEDIUM: N_("medium"), Priority.LOW: N_("low")}
+REMARK_WORDS = {
+    "marker": N_("Marker"),
+    "note": N_("Note"),
+    "maternal": N_("Maternal"),
+    "monitor": N_("Monitor"),
+    "action": N_("Action"),
+    "setup": N_("Setup"),
+}
+EVENT_WORDS = {
+    "acceleration": N_("Acceleration"),
+    "deceleration": N_("Deceleration"),
+    "contraction": N_("Contraction"),
+    "false_signal": N_("False signal"),
+    "early": N_("Early deceleration"),
+    "variable": N_("Variable deceleration"),
+    "late": N_("Late deceleration"),
+    "prolonged": N_("Prolonged deceleration"),
+}
+"""By an event's type if it has one, else by its kind."""
+TYPE_WORDS = {"early": N_("early"), "variable": N_("variable"), "late": N_("late"), "prolonged": N_("prolonged")}
+CLASS_WORDS = {
+    "normal": N_("normal"),
+    "suspicious": N_("suspicious"),
+    "pathological": N_("pathological"),
+    "cannot assess": N_("cannot assess"),
+}
 
 
 def one_line(text: str) -> str:
@@ -14,14 +46,36 @@ def one_line(text: str) -> str:
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
-def describe(entry: Event | Alarm | Remark) -> str:
+def describe(entry: Event | Alarm | Remark, _: Translate = in_english) -> str:
     """It always begins with a word of ours, so that no spreadsheet takes outside text for a formula."""
     if isinstance(entry, Remark):
-        return one_line(f"{entry.kind.capitalize()}: {entry.text}" if entry.text else entry.kind.capitalize())
-    fetus = f", fetus {entry.fetus}" if entry.fetus else ""
+        kind = _(REMARK_WORDS[entry.kind])
+        return one_line(f"{kind}: {entry.text}" if entry.text else kind)
+    fetus = f", {fetus_name(entry.fetus, _)}" if entry.fetus else ""
     if isinstance(entry, Alarm):
-        return one_line(f"Alarm, {entry.priority} priority{fetus}: {alarm_text(entry)}")
-    return f"{entry.type or ''} {entry.kind.replace('_', ' ')}{fetus}".strip().capitalize()
+        kind = _("Alarm, {priority} priority").format(priority=_(PRIORITY_WORDS[entry.priority]))
+        return one_line(f"{kind}{fetus}: {alarm_text(entry)}")
+    return _(EVENT_WORDS[entry.type or entry.kind]) + fetus
+
+
+def fetus_name(fetus: int, _: Translate) -> str:
+    return _("fetus {number}").format(number=fetus)
+
+
+def class_name(category: str, _: Translate) -> str:
+    """NICHD's categories are numerals, and the same in every language."""
+    return _(CLASS_WORDS[category]) if category in CLASS_WORDS else category
+
+
+def who_and_where(patient: Patient, bed: str, _: Translate = in_english) -> str:
+    weeks = _("{weeks} weeks").format(weeks=_gestation(patient.gestation_weeks)) if patient.gestation_weeks else ""
+    return " · ".join(filter(None, map(one_line, (patient.name, patient.identifier, weeks, bed))))
+
+
+def _gestation(weeks: float) -> str:
+    """As midwives write it: 39.57 weeks is "39+4"."""
+    days = weeks % 1 * 7
+    return f"{int(weeks)}+{round(days)}" if days and abs(days - round(days)) < 0.05 else f"{weeks:g}"
 
 
 def alarm_text(alarm: Alarm) -> str:
@@ -37,8 +91,8 @@ def duration(length_s: float) -> str:
 
 def elapsed(t_s: float) -> str:
     """As h:mm:ss."""
-    minutes, seconds = divmod(int(t_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    minutes, seconds = divmod(abs(int(t_s)), 60)
+    return f"{'-' if t_s <= -1 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
 def local_time(unix: float) -> datetime:
