@@ -17,14 +17,37 @@ _INK = """([name, tolerance]) => {
   return found;
 }"""
 
-_WRITING = """() => {
+_WRITING = """(selector) => {
   const { prototype } = CanvasRenderingContext2D, { fillText } = prototype;
   window.written = [];
   prototype.fillText = function (...given) {
-    if (this.canvas.id === "strip") written.push(given[0]);
+    if (this.canvas.matches(selector)) written.push(given[0]);
     fillText.apply(this, given);
   };
 }"""
+
+# A change of speed, and back, makes the strip draw itself afresh.
+_LABELS = """async () => {
+  const { prototype } = CanvasRenderingContext2D, { fillText } = prototype, found = [];
+  prototype.fillText = function (text, x, y) {
+    const { width, actualBoundingBoxAscent: up, actualBoundingBoxDescent: down } = this.measureText(text);
+    if (this.canvas.id === "strip") found.push([text, [x, y - up, x + width, y + down]]);
+  };
+  sessionStorage.setItem("cm_per_min", 3);
+  for (const pass of [0, 1]) {
+    found.length = 0;
+    dispatchEvent(new Event("resize"));
+    await new Promise(requestAnimationFrame);
+    sessionStorage.removeItem("cm_per_min");
+  }
+  prototype.fillText = fillText;
+  return found;
+}"""
+
+
+def labels(page):
+    """Every text of one drawing of the strip, with its left, top, right and bottom."""
+    return page.evaluate(_LABELS)
 
 
 def ink(page, colour, tolerance=40):
@@ -33,7 +56,7 @@ def ink(page, colour, tolerance=40):
     return {"columns": columns, "rows": rows, "width": len(columns)}
 
 
-def writing(page):
-    """A function that gives every text drawn on the strip from now on."""
-    page.evaluate(_WRITING)
+def writing(page, canvas="#strip"):
+    """A function that gives every text drawn on that canvas from now on."""
+    page.evaluate(_WRITING, canvas)
     return lambda: page.evaluate("written")

@@ -12,7 +12,7 @@ from ctg_edge.domain.settings import ScreenSettings
 from ctg_edge.errors import InputError
 from ctg_edge.screen.access import Role, admit
 from ctg_edge.screen.address import listening_address
-from ctg_edge.screen.routes import STATIC
+from ctg_edge.screen.page import STATIC
 from tests.screen.client import UPGRADE
 
 TOKENS = {"view_token": "a-token-to-view", "control_token": "a-token-to-control"}

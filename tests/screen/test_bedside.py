@@ -1,6 +1,7 @@
 """The page in Chromium, against the real `ctg-edge run` fed through a pseudo-terminal."""
 
 import re
+import shutil
 import signal
 from contextlib import closing
 
@@ -9,9 +10,11 @@ from playwright.sync_api import expect
 
 from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.emulator.monitor import SYNTHETIC
-from ctg_edge.link.messages import Note
+from ctg_edge.link.messages import BloodPressure, Note
+from tests.report.test_report import pages_of
 from tests.screen.bedside import Bedside
 from tests.screen.client import until
+from tests.screen.finger import REACTION_MS, touch, type_keys
 from tests.screen.sight import BLANK, ink, writing
 from tests.screen.stage import steady
 
@@ -30,7 +33,7 @@ def bedside(running, page):
     """A new patient, a quarter of an hour into an ordinary trace, on the screen."""
     running.holding = None
     last_case = running.state()["case"]
-    running.client.command("new_patient")
+    running.client.command("end_case")
     until(lambda: last_case is None or running.state()["case"] != last_case)
     running.play(synthetic_labour("demo", duration_s=900).seconds(), then=steady(141, mhr=82, toco=12))
     page.goto(running.client.url)
@@ -58,7 +61,7 @@ def test_an_alarm_appears_is_paused_latches_and_is_acknowledged(bedside, page):
     bedside.play([steady(65, mhr=95)] * 240, then=steady(65, mhr=95))
     expect(banner).to_have_attribute("data-priority", "high")
     alarm = bedside.state()["alarms"][0]
-    for words in ("***", "HIGH", alarm["text"], alarm["check"], re.compile(r"alarm at \d\d:\d\d")):
+    for words in ("***", "HIGH", alarm["text"], alarm["check"], re.compile(r"since \d\d:\d\d")):
         expect(banner).to_contain_text(words)
     assert bedside.state()["audible"] == "high"
 
@@ -71,6 +74,7 @@ def test_an_alarm_appears_is_paused_latches_and_is_acknowledged(bedside, page):
 
     bedside.play(synthetic_labour("demo", duration_s=180).seconds(), then=steady(141, mhr=82))
     expect(banner).to_contain_text(re.compile(rf"Ended: {alarm['text']} \d\d:\d\d–\d\d:\d\d"))
+    page.wait_for_timeout(REACTION_MS)
     page.tap("#acknowledge")
     expect(banner).not_to_have_attribute("data-priority", "high")
     assert bedside.state()["audible"] is None
@@ -118,22 +122,63 @@ def test_marks_and_notes_are_written_on_the_paper_as_text(bedside, page):
     assert page.locator("img").count() == 0
 
 
-def test_limits_and_twins_last_until_a_confirmed_new_patient(bedside, page):
-    tile = page.locator("#fhr1")
-    page.tap("#setup")
-    for _ in range(2):
-        page.tap("[data-limit=low_bpm][value='5']")
-    expect(page.locator("[data-limit=low_bpm][value='5']")).to_be_disabled()
-    page.tap("#set-limits")
-    page.tap("#twins [value=true]")
-    expect(tile).to_contain_text("Twin 1limits 120–160")
-    case = bedside.state()["case"]
+def test_a_whole_shift_by_touch(bedside, page):
+    banner, tile, ordinary = page.locator("#banner"), page.locator("#fhr1"), steady(141, mhr=82)
+    case = bedside.state()["case"]["id"]
 
-    page.tap("#new-patient")
-    page.tap("#panel-new-patient >> text=Cancel")
-    page.tap("#new-patient")
-    assert bedside.state()["case"] == case
-    page.tap("text=Start new patient")
-    expect(tile).to_contain_text("FHRlimits 110–160")
-    assert bedside.state()["case"] != case
+    # She is admitted.
+    touch(page, "Patient", "Name and details")
+    type_keys(page, ["Z", "o", "accents", "ë"])
+    touch(page, "#patient-weeks")
+    type_keys(page, "39+4")
+    touch(page, "Save", "Setup", "[data-limit=low_bpm][value='5']", "Close")
+    expect(page.locator("#who")).to_contain_text("Zoë39+4 weeks")
+    expect(tile).to_contain_text("115–160")
+    bedside.play([BloodPressure(124, 78, 93)], then=ordinary)
+    expect(page.locator("#vital-pressure")).to_contain_text("124/78")
+
+    # She walks to the toilet, and comes back.
+    touch(page, "Patient", "10 min")
+    expect(page.locator("#bar-paused")).to_be_visible()
+    bedside.play([steady(0)] * 400, then=steady(0))
+    expect(banner).to_contain_text("Monitoring is paused")
+    assert bedside.state()["audible"] is None
+    bedside.play(synthetic_labour("demo", duration_s=120).seconds(), then=ordinary)
+    expect(page.locator("#bar-paused")).to_be_hidden()
+
+    # An emergency calls the strip back, and stands in the way of ending the case.
+    touch(page, "Trends")
+    bedside.play([steady(65, mhr=95)] * 240, then=steady(65, mhr=95))
+    expect(tile).to_have_attribute("data-priority", "high")
+    expect(page.locator("#strip")).to_be_visible()
+    page.wait_for_timeout(REACTION_MS)
+    touch(page, "#acknowledge", "#mark", "Doctor called")
+    expect(banner).to_contain_text("acknowledged")
+    touch(page, "Patient", "#end-case")
+    expect(page.locator("#end-warning")).to_contain_text("An alarm is on now")
+    touch(page, "Cancel")
+
+    # The birth, and an empty bed.
+    bedside.play(synthetic_labour("demo", duration_s=120).seconds(), then=steady(0))
+    touch(page, "#mark", "Birth", "#confirm-end")
+    until(lambda: (bedside.state()["case"] or {}).get("id") != case)
+    bedside.play([steady(0)] * 300, then=steady(0))
+    expect(banner).to_contain_text("Standby")
+    assert bedside.state()["audible"] is None
+
+    # The print.
+    touch(page, "Patient", "Past cases and printing", "#cases button:has-text('Zoë')", "#save-past")
+    with page.expect_download() as download:
+        touch(page, "Download")
+    assert download.value.suggested_filename == f"{case}.pdf"
+    if shutil.which("pdftotext"):
+        printed = " ".join(pages_of(download.value.path()))
+        assert all(words in printed for words in ("Zoë · 39+4 weeks", "Doctor called", "Birth", "High alarm"))
+
+    # The next woman.
+    touch(page, "Close", "#leave-past")
+    bedside.play([ordinary] * 30, then=ordinary)
+    expect(tile).to_contain_text("110–160141")
+    expect(page.locator("#who")).not_to_contain_text("Zoë")
+    expect(page.locator("#vitals")).to_be_hidden()
     until(lambda: ink(page, "fhr1")["width"] < 100)

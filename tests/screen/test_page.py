@@ -1,41 +1,21 @@
 """The page in Chromium, against a real screen that is put into chosen states."""
 
-from itertools import pairwise
+import re
+from itertools import combinations, pairwise
 
 import pytest
 from playwright.sync_api import expect
 
 from ctg_edge.analysis.methods import impulse_response
-from ctg_edge.domain.alarm import Alarm, Priority
-from ctg_edge.domain.commands import Acknowledge, SamePatient
+from ctg_edge.domain.commands import SamePatient
 from ctg_edge.domain.findings import Event, Minute
-from ctg_edge.domain.state import Rates
+from ctg_edge.domain.state import Mother, Rates, Remark, Vital
 from ctg_edge.screen.page import STATIC
-from ctg_edge.words.alarms import ALARM_WORDS
+from tests.screen import crowd
 from tests.screen.client import until
-from tests.screen.sight import BLANK, ink, writing
+from tests.screen.finger import LARGE, PHONE, touch, watch
+from tests.screen.sight import BLANK, ink, labels, writing
 from tests.screen.stage import steady
-
-SIZES = [{"width": 800, "height": 480}, {"width": 1920, "height": 1080}]
-INTERVALS = """
-  const [start, stop] = [setInterval, clearInterval];
-  window.intervals = new Map();
-  window.setInterval = (act, ms) => { const id = start(act, ms); intervals.set(id, ms); return id; };
-  window.clearInterval = (id) => { intervals.delete(id); stop(id); };
-"""
-
-
-def alarm(priority, text="Something", fetus=1, check="Look.", **fields):
-    return Alarm(text, "physiological", Priority(priority), fetus, 120, text=text, check=check, **fields)
-
-
-def watch(page, stage, seconds=(), going=True):
-    """With `going`, the trace goes on; without, it stands still while the runtime answers."""
-    stage.open_case()
-    stage.play(seconds)
-    stage.keep_going(steady(0, toco=0) if going else None)
-    page.goto(stage.client.url)
-    expect(page.locator("#clock")).not_to_be_empty()
 
 
 @pytest.mark.parametrize(
@@ -44,7 +24,7 @@ def watch(page, stage, seconds=(), going=True):
 )
 def test_the_paper_has_true_proportions_and_gaps_stay_gaps(page, make_stage, settings, bpm_a_minute):
     """At 1 cm/min and 20 bpm/cm, a minute is as wide as 20 bpm is tall; the other ratios follow likewise."""
-    page.set_viewport_size(SIZES[1])
+    page.set_viewport_size(LARGE)
     watch(page, make_stage(**settings), [steady(190)] * 120 + [None] * 120 + [steady(100)] * 120, going=False)
     drawn = until(lambda: (found := ink(page, "fhr1"))["width"] and found)
     px_a_minute = (drawn["columns"][-1] - drawn["columns"][0]) / 6
@@ -55,7 +35,7 @@ def test_the_paper_has_true_proportions_and_gaps_stay_gaps(page, make_stage, set
 
 
 def test_one_can_look_back_to_the_start_and_return_with_one_touch(page, stage):
-    page.set_viewport_size(SIZES[1])
+    page.set_viewport_size(LARGE)
     watch(page, stage, [steady(0, fhr2=150)] * 600 + [steady(140)] * 5 * 3600)
     until(lambda: ink(page, "fhr1")["width"] > 1000)
     assert not ink(page, "fhr2")["width"]
@@ -115,66 +95,6 @@ def test_nothing_is_redrawn_while_nothing_changes(page, stage):
     assert written() == []
 
 
-@pytest.mark.parametrize(
-    ("priority", "stars", "colour", "flash_hz"),
-    [
-        ("high", "***", "rgb(208, 16, 26)", (1.4, 2.8)),
-        ("medium", "**", "rgb(255, 212, 0)", (0.4, 0.8)),
-        ("low", "*", "rgb(63, 216, 238)", None),
-    ],
-)
-def test_the_banner_keeps_to_the_conventional_colours_and_flash_rates(page, stage, priority, stars, colour, flash_hz):
-    def rates():
-        """The rate of the timer that flashes the lamp, if there is one. Each tick is half of a flash."""
-        return page.evaluate("[...intervals.values()].map((ms) => 500 / ms)")
-
-    page.add_init_script(INTERVALS)
-    watch(page, stage)
-    stage.show(twins=True, alarms=(alarm(priority, fetus=2),))
-    expect(page.locator("#lamp")).to_have_text(stars + priority.upper())
-    expect(page.locator("#banner")).to_have_css("background-color", colour)
-    expect(page.locator(".headline")).to_have_text("Twin 2: Something alarm at 08:02")
-    assert [flash_hz[0] <= rate <= flash_hz[1] for rate in rates()] == ([True] if flash_hz else [])
-    if flash_hz:
-        page.wait_for_function("() => getComputedStyle(lamp).backgroundColor === 'rgb(0, 0, 0)'")
-    stage.show(alarms=(alarm(priority, acknowledged_s=130),))
-    expect(page.locator("#banner-when")).to_contain_text("acknowledged")
-    assert rates() == []
-    expect(page.locator("#lamp")).not_to_have_attribute("data-dark", "")
-
-
-def test_further_alarms_are_within_reach_and_stay_text(page, stage):
-    watch(page, stage)
-    stage.show(alarms=(alarm("high"), alarm("medium", "Seen", acknowledged_s=125), alarm("low", "<i>Sounding</i>")))
-    expect(page.locator("#more-alarms")).to_have_text("+2 more *<i>Sounding</i>")
-    page.tap("#more-alarms")
-    expect(page.locator("#alarms-now li")).to_contain_text(["Something", "Seen", "<i>Sounding</i>"])
-    page.tap("#acknowledge")
-    assert until(lambda: stage.commands) == [Acknowledge()]
-
-
-@pytest.mark.parametrize("size", SIZES, ids=["small", "large"])
-def test_every_alarm_fits_the_banner_at_its_most_crowded(page, stage, size):
-    page.set_viewport_size(size)
-    watch(page, stage)
-    for wording in ALARM_WORDS.values():
-        worst = alarm("medium", wording.text, 2, wording.check, acknowledged_s=210)
-        stage.show(twins=True, alarms=(worst, alarm("low")))
-        expect(page.locator("#banner-text")).to_have_text(f"Twin 2: {wording.text}")
-        room, last = (page.locator(part).bounding_box() for part in ("#banner", "#banner-check"))
-        assert last["y"] + last["height"] <= room["height"], wording.text
-
-
-def test_the_keys_suit_a_finger_on_the_small_screen(page, stage):
-    watch(page, stage)
-    page.tap("#setup")
-    expect(page.locator("#panel-setup")).to_be_visible()
-    for key in page.locator("#toolbar button, #panel-setup button").all():
-        box = key.bounding_box()
-        assert min(box["width"], box["height"]) >= 40 and box["x"] + box["width"] <= 800, key.inner_text()
-    assert page.eval_on_selector("#panel-setup", "(panel) => panel.scrollHeight <= panel.clientHeight")
-
-
 def test_states_that_are_not_alarms_are_put_into_words(page, stage):
     stage.keep_going()
     page.goto(stage.client.url)
@@ -188,10 +108,10 @@ def test_states_that_are_not_alarms_are_put_into_words(page, stage):
         ({"standby": False, "analysis": "starting"}, "#classes", "Analysis starting"),
         ({"analysis": "unavailable"}, "#classes", "Analysis unavailable"),
         ({"analysis": "running", "minutes": (minute,)}, "#classes", "NICHD Category IITachycardia · Minimal"),
-        ({"notices": ("No GPIO", "No sound card")}, "footer", "No sound card: alarms are not heard here"),
+        ({"notices": ("No GPIO", "No sound card")}, "footer", "No sound: alarms are not heard here"),
         ({"false_signal": (True, False)}, "#fhr1", "May not be the fetus"),
         ({"rates": Rates(fhr2=133)}, "#fhr2", "133"),
-        ({"ask_same_patient": True}, "#panel-same-patient", "Is this the same patient?"),
+        ({"ask_same_patient": True}, "#bar-same-patient", "Is this the same patient?"),
     ]:
         stage.show(**changes)
         expect(page.locator(f"{where}:visible")).to_contain_text(words)
@@ -201,19 +121,72 @@ def test_states_that_are_not_alarms_are_put_into_words(page, stage):
 
 
 def test_the_trends_give_the_latest_figures_and_the_limits_of_the_risk_score(page, stage):
-    page.set_viewport_size(SIZES[1])
+    page.set_viewport_size(LARGE)
     watch(page, stage, [steady()] * 6000)
     analyses = {
         "quiescent": {"lf": 2.14, "mf": 0.86, "hf": None},
         "stv": {"stv_ms": 7.26},
         "impulse_response": {"lf_delay_s": 24.0, "lf_response": [0.0, 0.2, 0.1], "mf_response": None},
     }
-    stage.record(*(Minute(t_s, 1, 140, risk=0.123, analyses=analyses) for t_s in (6000, 6060, 6120)))
+    stage.record(*(Minute(t_s, 1, 140, risk=0.123, category="normal", analyses=analyses) for t_s in (6000, 6060, 6120)))
     page.tap("#switch-view")
-    keys = ["now 140", "now 0.123", "LF 2.1MF 0.9HF –", "now 7.3", "LF 24MF –HF –", "LFat 09:42"]
-    expect(page.locator(".key")).to_have_text(keys)
+    keys = ["now 140", "now 0.123alerts so far: 0", "slow 2.1middle 0.9fast –", "now 7.3", "slow 24middle –fast –"]
+    expect(page.locator("#timelines .key, #trend-response .key")).to_have_text([*keys, "slow09:42"])
     expect(page.locator("#trend-risk")).to_contain_text("not a probability")
     assert f"RESPONSE_STEP_S = {impulse_response.STEP_S};" in (STATIC / "trends.js").read_text()
+
+
+def test_the_course_of_the_labour_is_in_the_tiles_the_class_and_the_trends(page, stage):
+    watch(page, stage, crowd.seconds())
+    crowd.fill(stage)
+    expect(page.locator("#fhr1 p")).to_have_text("Deceleration 1:45")
+    expect(page.locator("#fhr2 p")).to_have_text("Baseline 125, variability 9")
+    expect(page.locator("#classes .grade")).to_have_text(["Twin 1 · NICE Pathological", "Twin 2 · NICE Suspicious"])
+    expect(page.locator("#classes .changes")).to_have_text("Since 08:20: Baseline up 22 bpm")
+    expect(page.locator("#who")).to_contain_text("Room 3Zoë Nguyễn-MüllerNHS 943 476 5919 · 39+4 weeks")
+    expect(page.locator("footer")).not_to_contain_text("GPIO")
+    written = writing(page, "#trend-baseline canvas")
+    touch(page, "Trends")
+    expect(page.locator("#trend-risk .key")).to_contain_text("alerts so far: 2")
+    until(lambda: "Reference baseline 135" in written())
+
+
+def test_the_mothers_readings_show_their_age_and_her_pulse_comes_from_any_source(page, stage):
+    watch(page, stage, crowd.seconds())
+    crowd.fill(stage)
+    expect(page.locator("#vitals p")).to_contain_text([re.compile("BP124/78[45] min"), "SpO298%", "Temp37.8°C1 h 23"])
+    for age_s, shown in ((200, "Mother923 min"), (1000, f"Mother{BLANK}")):
+        stage.show(rates=Rates(131), mother=Mother(pulse_bpm=Vital(stage.state.t_s - age_s, 92)))
+        expect(page.locator("#mhr")).to_have_text(shown)
+    touch(page, "Trends", "Mother")
+    expect(page.locator(".key:visible")).to_have_text(["sys 124dia 78pulse 88", "last 98", "last 37.8"])
+
+
+def test_no_label_on_the_paper_overprints_another(page, stage):
+    watch(page, stage, crowd.seconds(), going=False)
+    crowd.fill(stage)
+    stage.record(*(Remark(4500 + n, "marker", f"Note {n}") for n in range(6)))
+    until(lambda: "2 more in Notes" in dict(labels(page)))
+    drawn = labels(page)
+    assert {"Vaginal exam: 6 cm", "Position change", "Doctor called", "BP 124/78", "SpO2 98%"} <= set(dict(drawn))
+    for (text, one), (other_text, other) in combinations(drawn, 2):
+        apart = one[2] <= other[0] or other[2] <= one[0] or one[3] <= other[1] or other[3] <= one[1]
+        assert apart, (text, other_text)
+
+
+def test_the_baseline_stops_with_the_signal(page, stage):
+    page.set_viewport_size(LARGE)
+    watch(page, stage, [steady(100)] * 300 + [steady(0)] * 540, going=False)
+    stage.record(*(Minute(t_s, 1, 180) for t_s in range(60, 841, 60)))
+    rate = until(lambda: ink(page, "fhr1")["columns"])
+    baseline = until(lambda: ink(page, "baseline1", 25)["columns"])
+    assert baseline[-1] <= rate[-1] + 2
+
+
+def test_an_upright_phone_shows_a_quarter_of_an_hour(page, stage):
+    page.set_viewport_size(PHONE)
+    watch(page, stage, [steady(190)] * 60 + [steady(0)] * 780, going=False)
+    assert until(lambda: ink(page, "fhr1", 120)["width"]) >= 18
 
 
 def test_a_view_token_shows_the_trace_and_not_the_keys(page, make_stage):

@@ -1,49 +1,31 @@
 """The HTTP interface. docs/http.md describes it."""
 
-import asyncio
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, get_args
+from typing import get_args
 
-import msgspec
 from aiohttp import web
 
 from ctg_edge import __version__
-from ctg_edge.domain.commands import Command, Mark
+from ctg_edge.domain.commands import ClockSet, Command, GestationWeeks, Mark
 from ctg_edge.domain.settings import HighLimit, LowLimit, ScreenSettings
 from ctg_edge.screen.access import HEADERS, Role, admit, is_local
 from ctg_edge.screen.archive import Archive
-from ctg_edge.screen.feed import Feed, encode
-from ctg_edge.screen.live import SEND_TIMEOUT_S, Viewers
+from ctg_edge.screen.box_routes import BoxRoutes
+from ctg_edge.screen.case_routes import CaseRoutes
+from ctg_edge.screen.feed import Feed
+from ctg_edge.screen.history import History
+from ctg_edge.screen.live import Viewers
+from ctg_edge.screen.messages import as_json, read_body
 from ctg_edge.screen.page import MEDIA_TYPES, page_files
-from ctg_edge.screen.past import Past
+from ctg_edge.screen.pin import Gate
+from ctg_edge.words import N_
+from ctg_edge.words.languages import translator
 
 PAPER_CM_PER_MIN = {"european": 1, "us": 3}
 
 MAX_BODY_BYTES = 4096
 MAX_MARK_CHARACTERS = 200
-MAX_TRACE_S = 24 * 3600
-BODY_TIMEOUT_S = 5.0
-
-
-class Span(msgspec.Struct, forbid_unknown_fields=True):
-    from_s: Annotated[int, msgspec.Meta(ge=0)] | None = None
-    to_s: Annotated[int, msgspec.Meta(ge=0)] | None = None
-
-    @classmethod
-    def of(cls, request: web.Request) -> "Span":
-        try:
-            return msgspec.convert({key: value for key, value in request.query.items() if value}, cls, strict=False)
-        except msgspec.ValidationError as error:
-            raise web.HTTPBadRequest(text=str(error)) from None
-
-    def within(self, end_s: int, default_s: int) -> tuple[int, int]:
-        to_s = end_s if self.to_s is None else min(self.to_s, end_s)
-        return max(to_s - default_s, 0) if self.from_s is None else min(self.from_s, to_s), to_s
-
-
-def _json(body: object) -> web.Response:
-    return web.Response(body=encode(body), content_type="application/json")
 
 
 def _bounds(limit: object) -> tuple[int, int]:
@@ -57,15 +39,17 @@ async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
 
 class Routes:
     def __init__(
-        self, settings: ScreenSettings, feed: Feed, archive: Archive, submit: Callable[[Command], None]
+        self, settings: ScreenSettings, feed: Feed, archive: Archive, data_dir: Path, submit: Callable[[Command], None]
     ) -> None:
         self._settings = settings
         self._feed = feed
-        self._archive = archive
         self._submit = submit
+        self._translate = translator(settings.language)
         self._viewers = Viewers(feed)
-        # One answer about the past at a time bounds memory. The bedside has a turn of its own.
-        self._turns = {True: asyncio.Lock(), False: asyncio.Lock()}
+        self._history = History(feed, archive)
+        self._gate = Gate(settings, data_dir)
+        self._cases = CaseRoutes(settings, data_dir, archive, self._history, self._gate)
+        self._box = BoxRoutes(settings, data_dir, self._gate, submit)
         # Held in memory, so that the page still loads when the card has failed.
         self._files = page_files(settings.language)
 
@@ -78,6 +62,7 @@ class Routes:
         app.router.add_get("/api/record", self._record, allow_head=False)
         app.router.add_get("/api/trace", self._trace, allow_head=False)
         app.router.add_post("/api/command", self._command)
+        app.add_routes(self._cases.table() + self._box.table())
         app.router.add_get("/{name:[^/]*}", self._file)
         return app
 
@@ -90,11 +75,11 @@ class Routes:
 
     async def _state(self, request: web.Request) -> web.Response:
         admit(request, self._settings, Role.VIEW)
-        return _json(self._feed.state)
+        return as_json(self._feed.state)
 
     async def _setup(self, request: web.Request) -> web.Response:
         role = admit(request, self._settings, Role.VIEW)
-        return _json(
+        return as_json(
             {
                 "version": __version__,
                 "control": role is Role.CONTROL,
@@ -102,7 +87,13 @@ class Routes:
                 "cm_per_min": self._settings.cm_per_min or PAPER_CM_PER_MIN[self._settings.paper],
                 "low_bpm": _bounds(LowLimit),
                 "high_bpm": _bounds(HighLimit),
+                "gestation_weeks": _bounds(get_args(GestationWeeks)[0]),
                 "mark_characters": MAX_MARK_CHARACTERS,
+                "language": self._settings.language,
+                "local": is_local(request),
+                "pin": bool(self._settings.pin),
+                "past_cases": role >= self._gate.role_for_cases,
+                **self._box.facts(),
             }
         )
 
@@ -112,43 +103,22 @@ class Routes:
 
     async def _command(self, request: web.Request) -> web.Response:
         admit(request, self._settings, Role.CONTROL)
-        try:
-            command: Command = msgspec.json.decode(await asyncio.wait_for(request.read(), BODY_TIMEOUT_S), type=Command)
-        except TimeoutError:
-            raise web.HTTPRequestTimeout from None
-        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
-            raise web.HTTPBadRequest(text=f"not a command: {error}") from None
+        command: Command = await read_body(request, Command, "a command")
+        if isinstance(command, ClockSet):
+            raise web.HTTPBadRequest(text="the clock is set with POST /api/clock")
         if isinstance(command, Mark) and len(command.text) > MAX_MARK_CHARACTERS:
             raise web.HTTPBadRequest(text=f"a mark has at most {MAX_MARK_CHARACTERS} characters")
         if isinstance(command, Mark) and self._feed.state.case is None:
-            raise web.HTTPConflict(text="there is no trace to mark yet")
+            raise web.HTTPConflict(text=self._translate(N_("there is no trace to mark yet")))
         self._submit(command)
-        return _json({"accepted": True})
+        return as_json({"accepted": True})
 
     async def _record(self, request: web.Request) -> web.StreamResponse:
         admit(request, self._settings, Role.VIEW)
         state = self._feed.state
-        end_s = state.t_s + 1 if state.case else 0  # An entry can be dated at the very end of the latest second.
-        past = Past(self._feed, self._archive, state.case, *Span.of(request).within(end_s, end_s))
-        return await self._stream(request, past.record())
+        return await self._history.record(request, state.case, state.t_s)
 
     async def _trace(self, request: web.Request) -> web.StreamResponse:
         admit(request, self._settings, Role.VIEW)
         state = self._feed.state
-        from_s, to_s = Span.of(request).within(state.t_s if state.case else 0, MAX_TRACE_S)
-        if to_s - from_s > MAX_TRACE_S:
-            raise web.HTTPBadRequest(text=f"ask for at most {MAX_TRACE_S} s at a time")
-        return await self._stream(request, Past(self._feed, self._archive, state.case, from_s, to_s).trace())
-
-    async def _stream(self, request: web.Request, pieces: AsyncIterator[bytes]) -> web.StreamResponse:
-        response = web.StreamResponse(headers={"Content-Type": "application/json"})
-        async with self._turns[is_local(request)]:
-            try:
-                await response.prepare(request)
-                async for piece in pieces:
-                    await asyncio.wait_for(response.write(piece), SEND_TIMEOUT_S)
-                    await asyncio.sleep(0)
-            except (ConnectionError, TimeoutError):
-                if request.transport is not None:
-                    request.transport.abort()
-        return response
+        return await self._history.trace(request, state.case, state.t_s)

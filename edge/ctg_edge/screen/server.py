@@ -34,7 +34,7 @@ class Screen:
         self.recorder: Recorder = feed
         self._settings = settings
         self._archive = Archive(data_dir)
-        self._routes = Routes(settings, feed, self._archive, submit)
+        self._routes = Routes(settings, feed, self._archive, data_dir, submit)
         self._stop = asyncio.Event()
         self._listener: socket.socket | None = None
         self._url = ""

@@ -36,19 +36,25 @@ export class Chart {
     this.within(() => this.surface.line(points, colour, 0.1));
   }
 
-  level(value, label) {
+  /** Dots at [x, y] points, for readings that come now and then. */
+  dots(points, colour) {
+    const half = 0.13 * this.surface.rem;
+    this.within(() => points.forEach(([x, y]) => this.surface.box(x - half, y - half, x + half, y + half, colour)));
+  }
+
+  level(value, label, colour, under = false) {
     const { surface, left, right } = this;
     surface.line(
       [
         [left, this.y(value)],
         [right, this.y(value)],
       ],
-      "pathological",
+      colour,
       0.07,
       [0.3, 0.2],
     );
-    const beside = this.y(value) + (this.y(value) - this.top < surface.rem ? 0.5 : -0.5) * surface.rem;
-    surface.text(label, left + 0.3 * surface.rem, beside, "pathological", { size: 0.62, bold: true });
+    const beside = this.y(value) + (under || this.y(value) - this.top < surface.rem ? 0.5 : -0.5) * surface.rem;
+    surface.text(label, left + 0.3 * surface.rem, beside, colour, { size: 0.62, bold: true });
   }
 
   say(text) {

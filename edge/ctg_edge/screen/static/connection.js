@@ -5,13 +5,9 @@ import { openSocket, request, takeTokenFromAddress } from "./requests.js";
 const SILENCE_MS = 3000;
 const ABANDON_MS = 6000;
 const RETRY_MS = 1000;
-const COMMAND_TIMEOUT_MS = 3000;
 const FETCH_TIMEOUT_MS = 30000;
 
 export const fetchSpan = (what, from_s, to_s) => request(`api/${what}?from_s=${from_s}&to_s=${to_s}`, FETCH_TIMEOUT_MS);
-
-export const send = (command) =>
-  request("api/command", COMMAND_TIMEOUT_MS, { method: "POST", body: JSON.stringify(command) });
 
 /** `alive` from each `feed()` until 3 s pass without one. */
 class Watchdog {
@@ -65,7 +61,8 @@ export class Connection {
     for (;;) {
       try {
         const setup = await request("api/setup", ABANDON_MS);
-        if (this.setup && this.setup.version !== setup.version) location.reload();
+        const renewed = ["version", "language"].some((key) => this.setup && this.setup[key] !== setup[key]);
+        if (renewed) location.reload();
         this.setup = setup;
         this.needsToken = false;
         await this.#listen();

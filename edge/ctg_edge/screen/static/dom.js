@@ -39,3 +39,14 @@ export function choice(id, onChoose) {
   for (const button of buttons) button.addEventListener("click", () => onChoose(button.value));
   return (value) => buttons.forEach((button) => setAttribute(button, "aria-pressed", button.value === String(value)));
 }
+
+export function onClick(selector, act) {
+  for (const button of document.querySelectorAll(selector)) button.addEventListener("click", () => act(button));
+}
+
+export function onSubmit(id, act) {
+  byId(id).addEventListener("submit", (event) => {
+    event.preventDefault();
+    act();
+  });
+}

@@ -2,7 +2,7 @@
 
 import { byId, changed } from "./dom.js";
 import { Surface } from "./surface.js";
-import { clock, duration } from "./time.js";
+import { clock, duration, zoneName } from "./time.js";
 import { classOf } from "./words.js";
 
 const MIN_SPAN_S = 3600;
@@ -43,7 +43,7 @@ export class Overview {
     const x = (t_s) => left + (t_s / span_s) * (right - left);
     this.#timeAt = (px) => ((px - left) / (right - left)) * span_s;
     const shown = [Math.max(from_s, 0), to_s].map((t_s) => Math.round(x(t_s)));
-    if (!changed(surface.canvas, surface.look, state?.case, shown, Math.floor(end_s / 60), record.revision)) return;
+    if (!changed(surface.canvas, surface.look, state?.case, zoneName(), shown, Math.floor(end_s / 60), record.revision)) return;
 
     surface.begin("surface");
     surface.across(0.5, 0, width, "rule");

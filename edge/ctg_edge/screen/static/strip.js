@@ -5,7 +5,8 @@ import { Overview } from "./overview.js";
 import { Paper } from "./paper.js";
 import { drawSheet } from "./sheet.js";
 import { Surface } from "./surface.js";
-import { duration } from "./time.js";
+import { duration, zoneName } from "./time.js";
+import { _ } from "./words.js";
 
 /** A strip left in the past would pass for the present. */
 const RETURN_TO_LIVE_MS = 120000;
@@ -65,29 +66,39 @@ export class Strip {
   }
 
   render(scene) {
-    const { state, trace, record, preferences } = scene;
-    const visible = preferences.view === "strip";
+    const { state, trace, record, preferences, view } = scene;
+    const visible = view !== "trends";
     const reviewing = visible && this.#review_s !== null;
     this.#live_s = state?.case ? state.t_s : 0;
-    show("go-live", reviewing);
-    setClass("strip-view", "reviewing", reviewing);
+    show("go-live", reviewing && view === "strip");
+    setClass("strip-view", "reviewing", reviewing || view === "past");
     enable("later", reviewing);
     if (visible) {
       const surface = this.#surface;
-      const paper = new Paper(surface, preferences.paper, Number(preferences.cm_per_min), this.#end_s);
+      const paper = new Paper(surface, preferences.paper, preferences.cm_per_min, this.#end_s);
       this.#px_per_s = paper.px_per_s;
       this.#span_s = (paper.right - paper.left) / paper.px_per_s;
-      if (reviewing) setText("review-age", `Looking back ${duration(this.#live_s - this.#end_s)}`);
+      if (reviewing) setText("review-age", _("Looking back {time}", { time: duration(this.#live_s - this.#end_s) }));
       const unreadable = trace.want(paper.from_s, Math.min(paper.to_s, this.#live_s));
-      const subject = [paper.origin, paper.caption, state?.case, state?.limits, state?.twins, unreadable];
+      const subject = [paper.origin, paper.caption, state?.case, state?.limits, state?.twins, unreadable, zoneName()];
       // Seconds and provisional events matter only where they reach the paper, and only a pixel at a time.
-      const pen = [Math.round(paper.x(Math.min(this.#live_s, paper.to_s))), state?.provisional.length];
+      const pen = [Math.round(paper.x(Math.min(this.#live_s, paper.to_s))), state?.provisional.length, state?.break_end_s];
       if (changed(surface.canvas, surface.look, subject, pen, trace.revision, record.revision)) {
         this.#draw(paper, scene, unreadable);
       }
       this.#overview.render(scene, paper.from_s, this.#end_s);
     }
     enable("earlier", visible && this.#end_s > this.#earliest_s);
+  }
+
+  /** A dashed frame around the trace whose owner the box is asking about. */
+  #markUnconfirmed(paper, from_s) {
+    const surface = this.#surface;
+    const [left, right] = [Math.max(paper.x(from_s), paper.left), Math.min(paper.x(this.#live_s), paper.right)];
+    if (left > right) return;
+    const outline = new Path2D();
+    outline.rect(left, paper.rate.top, right - left, paper.toco.bottom - paper.rate.top);
+    surface.stroke(outline, "accent", 0.12, [0.4, 0.3]);
   }
 
   #draw(paper, { state, trace, record }, unreadable) {
@@ -101,9 +112,10 @@ export class Strip {
       minutes: record.all("minutes"),
       remarks: record.all("remarks"),
     });
+    if (state?.ask_same_patient && state.break_end_s !== null) this.#markUnconfirmed(paper, state.break_end_s);
     if (unreadable) {
       const [x, y] = [paper.left + 0.5 * surface.rem, paper.toco.top + surface.rem];
-      surface.text("Part of this trace cannot be read from the record", x, y, "ink", {
+      surface.text(_("Part of this trace cannot be read from the record"), x, y, "ink", {
         size: 0.85,
         bold: true,
         on: "paper",

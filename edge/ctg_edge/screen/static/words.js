@@ -1,4 +1,4 @@
-// The site's language, and how alarms and classes are put into words.
+// The site's language, and how alarms, classes and gestations are put into words.
 
 import { CATALOGUE, LANGUAGE } from "./catalogue.js";
 import { clock } from "./time.js";
@@ -20,16 +20,42 @@ export const alarmText = (alarm, twins) => (twins && alarm.fetus ? `${twin(alarm
 export const presentText = (alarm, twins) =>
   alarm.end_s === null ? alarmText(alarm, twins) : _("Ended: {alarm}", { alarm: alarmText(alarm, twins) });
 
+export const alsoText = (alarm) => (alarm.also?.length ? _("Also: {alarms}", { alarms: alarm.also.join("; ") }) : "");
+
+/** It waits for an acknowledgement. */
+export const isSounding = (alarm) => alarm.acknowledged_s === null || Boolean(alarm.sounding_again);
+
+/** It changes whenever the alarm has something new to say. */
+export const newsOf = (alarm) => [alarm.id, alarm.fetus, alarm.priority, alarm.announced_s ?? alarm.start_s].join();
+
 export function alarmTimes(alarm, state) {
-  // Before the first second of data there is no case, and so no clock to date an alarm by.
   const at = (t_s) => clock(state.case.started_unix + t_s);
-  const ended = alarm.end_s !== null;
+  const onset_s = alarm.onset_s ?? null;
+  const began = () => at(onset_s ?? alarm.start_s);
   const parts = [];
-  // Not "since": the condition began earlier, by the alarm's delay.
-  if (state.case) parts.push(ended ? `${at(alarm.start_s)}–${at(alarm.end_s)}` : `alarm at ${at(alarm.start_s)}`);
-  if (alarm.acknowledged_s !== null) parts.push(_("acknowledged"));
+  // Before the first second of data there is no case, and so no clock to date an alarm by.
+  if (state.case && alarm.end_s !== null) parts.push(`${began()}–${at(alarm.end_s)}`);
+  // An older record does not say when the trouble began, only when the alarm did.
+  else if (state.case && onset_s === null) parts.push(_("alarm at {time}", { time: began() }));
+  else if (state.case) parts.push(_("since {time}", { time: began() }));
+  if (!isSounding(alarm)) parts.push(_("acknowledged"));
   return parts.join(" · ");
 }
+
+/** What has changed since this labour's reference was taken, or "". */
+export function changesText({ changes, reference }, { started_unix }) {
+  if (!changes?.length || !reference) return "";
+  return _("Since {time}: {changes}", { time: clock(started_unix + reference.t_s), changes: changes.join(" · ") });
+}
+
+/** As midwives write it: 39.57 weeks is "39+4". */
+export function gestation(weeks) {
+  const days = (weeks % 1) * 7;
+  return days && Math.abs(days - Math.round(days)) < 0.05 ? `${Math.floor(weeks)}+${Math.round(days)}` : String(weeks);
+}
+
+export const weeksText = ({ gestation_weeks }) =>
+  gestation_weeks ? _("{weeks} weeks", { weeks: gestation(gestation_weeks) }) : "";
 
 /** By category: its name, and the name of its colour. NICE's categories are named as FIGO's are. */
 const CLASSES = {

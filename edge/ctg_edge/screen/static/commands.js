@@ -1,0 +1,33 @@
+// Sends commands, and says so when one was not taken. A command shows its effect only when the next state does.
+
+import { setText, show } from "./dom.js";
+import { request } from "./requests.js";
+import { _ } from "./words.js";
+
+const COMMAND_TIMEOUT_MS = 3000;
+const TOAST_MS = 7000;
+
+let toasting;
+
+export function toast(text) {
+  setText("toast", text);
+  show("toast", true);
+  clearTimeout(toasting);
+  toasting = setTimeout(() => show("toast", false), TOAST_MS);
+}
+
+export const notDone = (error) =>
+  _("Not done: {cause}", { cause: error.status ? error.message : _("the box is not answering") });
+
+/** Resolves to whether the box took it. */
+export async function post(path, body) {
+  try {
+    await request(path, COMMAND_TIMEOUT_MS, { method: "POST", body: JSON.stringify(body) });
+    return true;
+  } catch (error) {
+    toast(notDone(error));
+    return false;
+  }
+}
+
+export const command = (name, fields = {}) => post("api/command", { command: name, ...fields });
