@@ -6,12 +6,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from ctg_edge.annunciator.follower import AnnunciatorFollower
 from ctg_edge.domain.alarm import Condition
 from ctg_edge.domain.commands import Command
 from ctg_edge.domain.follower import Follower, Move, Wiring
 from ctg_edge.domain.state import Case, Entry, State
 from ctg_edge.domain.trace import Second
-from ctg_edge.runtime.adapters import AnnunciatorFollower, ScreenFollower
+from ctg_edge.screen.follower import ScreenFollower
 from ctg_edge.store.recorder import Store
 from ctg_edge.uplink.client import uplink
 
