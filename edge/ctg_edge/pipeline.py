@@ -64,7 +64,7 @@ class Pipeline:
         conditions: list[Condition] = []
         if self.engine:
             self.assessment = self.engine.step(second)
-            find_patterns(self.assessment, conditions)
+            find_patterns(self.assessment, conditions, high_bpm=self.channels.limits.high_bpm)
         self.channels.step(second, self.assessment, conditions, self.alarms.shown)
         self.conditions = self.monitoring_pause.step(any(second.fhr1.bpm + second.fhr2.bpm), conditions)
         return self.conditions

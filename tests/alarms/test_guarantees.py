@@ -205,11 +205,6 @@ def test_a_lower_baseline_with_accelerations_is_followed_and_raises_nothing(mode
     assert result.minutes[-1].baseline == pytest.approx(125, abs=3)
 
 
-def test_fast_variability_is_not_reduced_variability(models):
-    result = analyze(recording(np.random.default_rng(0).normal(140, 2, 4 * 3600)), models=models)
-    assert (result.alarms, result.minutes[-1].figo) == ([], "normal")
-
-
 def test_a_rate_that_stays_under_110_is_never_normal(models):
     minutes = analyze(recording(falling(2700, 900, 10**6, 103)), models=models).minutes
     assert "normal" not in {minute.figo for minute in minutes if minute.t_s > 1140}

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ctg_edge.domain.findings import Assessment
+from ctg_edge.domain.thresholds import SAME_HEART_BPM
 from ctg_edge.domain.trace import Channel, Second, Source, mean_rate
 
-SAME_HEART_BPM = 5
 SAME_TWIN_BPM = 2
 
 DOUBT_FROM_S = 15
