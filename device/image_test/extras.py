@@ -48,8 +48,8 @@ def check_update(box: Machine) -> None:
     box.run("systemctl start ctg-edge-update")
     waiting = outcome()
     check("An update passes its self-test, and waits for the open case", "waits for the open case" in waiting, waiting)
-    # The box has been asking since it booted. Unanswered, New patient would open a case with the trace since then.
-    for command in ("same_patient", "new_patient"):
+    # The box has been asking since it booted.
+    for command in ("same_patient", "end_case"):
         box.request("/api/command", {"command": command})
     done = outcome(besides=waiting)
     check("It switches once the case has ended", box.run("cat /opt/ctg-edge/current/VERSION") == NEXT_VERSION, done)

@@ -66,7 +66,7 @@ install_release() {
 
 install() {
     check_system
-    ! case_is_open || die "a case is open: end it with New patient, and run this again"
+    ! case_is_open || die "a case is open: end it on the screen (Patient > End case), and run this again"
     mkdir -p "$APP/releases"
     install_release
     install_system_files
@@ -94,7 +94,7 @@ install() {
 }
 
 uninstall() {
-    ! case_is_open || die "a case is open: end it with New patient, and run this again"
+    ! case_is_open || die "a case is open: end it on the screen (Patient > End case), and run this again"
     if [ -f "$APP/system-files" ]; then
         ! systemd_is_running || systemctl stop "${UNITS[@]}" "$KIOSK"
         systemctl --quiet disable "${UNITS[@]}" "$KIOSK"

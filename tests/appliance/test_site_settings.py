@@ -53,6 +53,7 @@ def on_the_box(tmp_path, text):
         ("", "[link]", "line 8: link: given twice"),
         ("", "[[store]]\nkeep_days = 3", "line 8: store"),
         ("", '[screen]\nhttp = "127.0.0.1:0"', "screen.http"),
+        ('port = "/dev/tty\\u0000"', "", "line 3: link.port"),
         ("baud = fast", "", "line 3: link.baud: not valid TOML"),
         ("port = “/dev/ttyUSB0”", "", "line 3: link.port: not valid TOML"),
         ('port = """', "", "line 3: link.port"),

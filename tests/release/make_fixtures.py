@@ -20,6 +20,7 @@ from ctg_edge import kernel_cache
 
 kernel_cache.prepare()
 
+from ctg_edge.link.series50 import encode  # noqa: E402
 from ctg_edge.settings import Settings  # noqa: E402
 from ctg_edge.state import Command  # noqa: E402
 
@@ -28,7 +29,6 @@ from ctg_edge.emulator.labour import tell  # noqa: E402
 from ctg_edge.emulator.monitor import SYNTHETIC  # noqa: E402
 from ctg_edge.emulator.story import Episode, Story  # noqa: E402
 from ctg_edge.link.messages import BloodPressure, Marker, Note, Saturation, Temperature  # noqa: E402
-from ctg_edge.link.series50 import encode  # noqa: E402
 from ctg_training.cli import main as train  # noqa: E402
 
 RELEASE = Path(ctg_edge.__file__).parents[2]

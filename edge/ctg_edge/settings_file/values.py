@@ -158,6 +158,8 @@ def _wanted(kind: Any, choices: list[Any]) -> str:
 
 def _harm(key: Key, value: Any) -> str | None:
     """Why a box should not run on a value that is of the right kind."""
+    if isinstance(value, str) and "\0" in value:
+        return "holds a NUL character"  # No path or address can, and the system's calls would raise.
     match key:
         case ("screen", "view_token" | "control_token") if 0 < len(value) < SHORTEST_TOKEN:
             return f"could be guessed: use {SHORTEST_TOKEN} characters at the least"
