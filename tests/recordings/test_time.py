@@ -51,6 +51,16 @@ def test_rows_that_are_truly_lost_are_still_a_gap(read, clock, lost_s):
     assert_same(found, changed(TRACING, lambda signal: signal * kept))
 
 
+@pytest.mark.parametrize("name", ["time_s", "t"])
+@pytest.mark.parametrize(
+    "stretches", [[(0, 60), (300, 360)], [(0, 70), (300, 360)], [(t, t + 40) for t in range(0, 3000, 300)]]
+)
+def test_long_gaps_in_a_short_file_keep_their_length(read, name, stretches):
+    times_s = [t_s for stretch in stretches for t_s in range(*stretch)]
+    found = read(f"{name},fhr\n" + "".join(f"{t_s},140\n" for t_s in times_s))
+    assert np.flatnonzero(found.fhr1[::4]).tolist() == times_s
+
+
 def test_a_row_for_each_heartbeat_is_placed_by_its_stamps(read):
     """The pace halves with the rate, so no steady clock fits, and the fall must keep its time and its length."""
     times_s = np.r_[np.arange(0, 300, 60 / 140), np.arange(300, 400, 60 / 95), np.arange(400, 600, 60 / 150)]

@@ -119,7 +119,9 @@ def _is_packed_clock(values: Signal) -> bool:
     seconds = values % 100
     if values.min() < 0 or seconds.max() >= 60 or (values // 100 % 100).max() >= 60:
         return False
-    return bool((np.abs(np.diff(np.floor(seconds))) == 59).any())
+    whole = np.floor(values)
+    turns = (np.abs(np.diff(np.floor(seconds))) == 59) & (np.abs(np.diff(whole // 100 % 100)) % 58 == 1)
+    return bool(turns.any())
 
 
 def _days(dates: tuple[str, ...]) -> list[int]:

@@ -34,6 +34,7 @@ _CLOCK_ERROR = 0.02
 _SLOWEST_PERIOD_S = (1 + _CLOCK_ERROR) / MIN_RATE_HZ
 _PACE_ROWS = (240, 1200, 8, 1)
 _MOST_BUNCHING = 3
+_FEWEST_IN_A_STRETCH = 30
 _MOST_STRAY_ROWS = 3
 _LEAST_STRAY_S = 30
 _LEAST_UNIX_TIME = 1e8
@@ -105,7 +106,8 @@ class TimeColumn:
     def _place_rising(self, values: Signal) -> Placement:
         start, values = float(values[0]), values - values[0]
         pace = _pace(values, _PACE_ROWS[0])
-        if pace > 0 and not _is_regular(values, pace):
+        bunched = self._is_bunched(values, pace)
+        if pace > 0 and (bunched or not _is_regular(values, pace)):
             unit_s = _unit_s(self._stamps, self._unit, pace)
             times_s = values * unit_s
             self._refuse_steps_back(times_s, MOST_STEP_BACK_S)
@@ -125,11 +127,21 @@ class TimeColumn:
         self._check_span(values)
         period_s = _nominal_period_s(period * unit_s)
         placed = Placement(_place(values, firsts, step * unit_s, period_s), f"at {1 / period_s:.4g} Hz")
-        if period < pace / _MOST_BUNCHING and np.mean(placed.rows == NO_ROW) > 1 / 2:
+        if bunched and np.mean(placed.rows == NO_ROW) > 1 / 2:
             raise Unreadable("its rows come in bunches that fit no steady clock; give the rows a second with --rate")
         placed.may_be_row_numbers = counting
         placed.how += " (if it holds row numbers, give --rate)" * counting
         return self._finish(placed, values, start * unit_s)
+
+    def _is_bunched(self, values: Signal, pace: float) -> bool:
+        """Most rows follow at once on the one before. Stretches at a monitor's pace, with long gaps, are not so."""
+        steps = np.diff(values)
+        usual = float(np.median(steps[steps > 0])) if pace > 0 else 0.0
+        if usual >= pace / _MOST_BUNCHING:
+            return False
+        units_s = (1.0,) if self._stamps.is_clock else (_UNIT_S[self._unit],) if self._unit else (1.0, _UNIT_S["ms"])
+        is_pace = any(1 / _FASTEST_USUAL_HZ <= usual * unit_s <= _SLOWEST_PERIOD_S for unit_s in units_s)
+        return not is_pace or bool(np.mean(steps > _MOST_BUNCHING * usual) > 1 / _FEWEST_IN_A_STRETCH)
 
     def _refuse_steps_back(self, times: Signal, allowed: float) -> None:
         if (back := np.diff(times) < -allowed).any():
@@ -165,7 +177,7 @@ def _falls(values: Signal) -> bool:
 
 def _pace(values: Signal, rows: int) -> float:
     """The usual time a row, over so many rows that jitter and bunching cancel."""
-    rows = max(1, min(rows, len(values) // 2))
+    rows = max(1, min(rows, len(values) // 20 * SAMPLE_HZ))
     return float(np.median(values[rows:] - values[:-rows])) / rows
 
 
@@ -175,7 +187,7 @@ def _is_regular(values: Signal, pace: float) -> bool:
     ticks = np.flatnonzero(steps)
     sizes, counts = steps[ticks], np.diff(ticks, append=len(steps))
     usual = float(np.quantile(sizes, 0.5, method="lower"))
-    if sizes.min() < _SHORTEST_STEP * min(pace, usual) or usual < pace / _MOST_BUNCHING:
+    if sizes.min() < _SHORTEST_STEP * min(pace, usual):
         return False
     if (rows_a_tick := max(usual / pace, float(np.median(counts)))) > _JUMP:
         even = (usual - sizes.min()) * rows_a_tick / usual < 1 - _SHORTEST_STEP
