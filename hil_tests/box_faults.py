@@ -38,6 +38,30 @@ class Kill(BoxFault):
         bench.monitor.halt()
 
 
+class PowerCut(Kill):
+    """As `Kill`, but the runtime comes back to a new boot, and so cannot know how long it was away."""
+
+    def prepare(self, box: OwnBox) -> None:
+        box.plan["boots"] = 1
+
+    def end(self, bench: Bench) -> None:
+        bench.box.plan["boots"] += 1
+        super().end(bench)
+
+
+class HungSoundCard(BoxFault):
+    """The player takes no more sound, and does not end."""
+
+    real_time = True
+
+    def begin(self, bench: Bench) -> None:
+        wait_for("the annunciator's self-test", bench.box.annunciators)
+        (bench.box.folder / "hung").touch()
+
+    def end(self, bench: Bench) -> None:
+        (bench.box.folder / "hung").unlink()
+
+
 class Freeze(BoxFault):
     real_time = blocks = halts = True
 
@@ -156,6 +180,8 @@ def _cut_short(path: Path) -> None:
 
 AnyBoxFault = (
     Kill
+    | PowerCut
+    | HungSoundCard
     | Freeze
     | FreezeAnnunciator
     | FullDisk

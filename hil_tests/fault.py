@@ -60,6 +60,10 @@ class Fault(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     """While it lasts, the box does not answer over HTTP."""
     costs_last_second: ClassVar[bool] = False
     """The second before it may not have reached the disk, which is the most that the record allows."""
+    hides_mother: ClassVar[bool] = False
+    """Her rate is not sent in her own channel, and the box may put it there."""
+    harmless: ClassVar[bool] = False
+    """It changes only what the monitor measures, so the next scenario can use the same runtime."""
     needs_control: ClassVar[bool] = False
 
     @property

@@ -5,20 +5,11 @@ from itertools import zip_longest
 from typing import Any
 
 from ctg_edge.domain.alarm import Alarm
-from hil_tests.player import Observed
-from hil_tests.samples import Alignment
-from hil_tests.scenario import Expect, Hear, Scenario, TimelineRow
-
-
-@dataclass
-class Check:
-    what: str
-    failure: str | None = None
-    found: str = ""
-    window_s: tuple[int, int] | None = None
-    """When an alarm was due, in the box's time."""
-    alarm: Alarm | None = None
-    expect: Expect | None = None
+from hil_tests.checks import Check, check_cases, check_quiet, check_screen
+from hil_tests.observed import Observed
+from hil_tests.samples import GAP_TOLERANCE_S, Alignment
+from hil_tests.scenario import Scenario, TimelineRow
+from hil_tests.script import Expect, Hear
 
 
 @dataclass
@@ -50,6 +41,10 @@ def judge(scenario: Scenario, observed: Observed) -> Outcome:
     unclaimed = list(observed.alarms)
     checks = [_check_alarm(expect, unclaimed, observed, alignment) for expect in scenario.expect]
     checks += [_check_sound(hear, observed) for hear in scenario.hear if observed.sounds is not None]
+    checks += [check_screen(see, observed.looks[see.at_s]) for see in scenario.see]
+    checks += [check_quiet(quiet, observed) for quiet in scenario.quiet]
+    if scenario.cases:
+        checks += check_cases(scenario.cases, observed, alignment)
     if scenario.timeline is not None:
         difference = first_difference(timeline_of(observed), list(scenario.timeline))
         checks.append(Check("The stored timeline", difference, f"{len(scenario.timeline)} alarms"))
@@ -123,9 +118,19 @@ def _check_alarm(expect: Expect, unclaimed: list[Alarm], observed: Observed, ali
         check.failure = f"{expect.not_before_s - alarm.start_s + onset_s} s early"
     elif expect.says not in f"{alarm.text} {alarm.check}":
         check.failure = f"it does not say {expect.says!r}, but {alarm.text!r} and {alarm.check!r}"
+    elif expect.acknowledged_s is not None and not _is_near(
+        alarm.acknowledged_s, alignment.box_time(expect.acknowledged_s)
+    ):
+        check.failure = (
+            f"its first acknowledgement is recorded at {alarm.acknowledged_s}, not {expect.acknowledged_s} s"
+        )
     elif expect.until_s is not None:
         _check_end(check, alarm, alignment.box_time(expect.until_s), expect.ends_within_s)
     return check
+
+
+def _is_near(t_s: int | None, wanted_s: int) -> bool:
+    return t_s is not None and abs(t_s - wanted_s) <= GAP_TOLERANCE_S
 
 
 def _check_end(check: Check, alarm: Alarm, over_s: int, within_s: int) -> None:

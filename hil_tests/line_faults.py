@@ -8,7 +8,7 @@ from typing import Annotated
 from msgspec import Meta
 from msgspec.structs import replace
 
-from ctg_edge.domain.trace import Channel, Second, Source
+from ctg_edge.domain.trace import SILENT, Channel, Second, Source, mean_rate
 from ctg_edge.link import messages
 from ctg_edge.link.protocols import PROTOCOLS
 from hil_tests.fault import Bench, Fate, Fault
@@ -18,6 +18,7 @@ Share = Annotated[float, Meta(ge=0, le=1)]
 Carried = tuple[bytes, Fate]
 
 _FRAMING_BYTES = b"\x10\x10\x02\x03C"
+_SATURATION_PERCENT = 98
 _PIECE_PAUSE_S = 0.001
 _HOLD_PORT = "import serial, sys; port = serial.Serial(sys.argv[1], exclusive=True); print(flush=True); input()"
 
@@ -82,9 +83,33 @@ class Bursts(Fault):
 
 
 class TransducerOff(Fault):
+    harmless = True
+
     def alter(self, second: Second) -> Second:
         absent = Channel(source=Source.NONE)
         return replace(second, fhr1=absent, fhr2=absent)
+
+
+class PulseByOximeter(Fault):
+    """The mother's rate comes only with her oxygen saturation, as from a Corometrics 250cx."""
+
+    every_s: Annotated[int, Meta(ge=1)] = 15
+    hides_mother = harmless = True
+
+    def carry(self, bench: Bench, second: Second, data: bytes) -> Carried:
+        data = bench.codec.encode(replace(second, mhr=SILENT))
+        if bench.monitor.sent_s % self.every_s == 0 and (pulse_bpm := mean_rate(second.mhr.bpm)):
+            data += bench.codec.encode(messages.Saturation(_SATURATION_PERCENT, round(pulse_bpm)))
+        return data, Fate.MUST_KEEP
+
+
+class MotherOnSecondChannel(Fault):
+    """The second fetal channel carries her rate, and is marked as maternal ECG."""
+
+    hides_mother = harmless = True
+
+    def alter(self, second: Second) -> Second:
+        return replace(second, fhr2=replace(second.mhr, source=Source.MATERNAL_ECG), mhr=SILENT)
 
 
 class Silence(Fault):
@@ -190,6 +215,8 @@ LineFault = (
     | SplitFrames
     | Bursts
     | TransducerOff
+    | PulseByOximeter
+    | MotherOnSecondChannel
     | Silence
     | WrongBaud
     | WrongProtocol

@@ -3,52 +3,25 @@
 import math
 import random
 import time
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
-import msgspec
-
-from ctg_edge.domain.alarm import Alarm
 from ctg_edge.domain.trace import Second
 from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
-from ctg_edge.errors import InputError
-from ctg_edge.link.messages import Note
+from ctg_edge.link.messages import Marker, Note
 from ctg_edge.link.protocols import PROTOCOLS
-from hil_tests.box import Box, RigError, wait_for
+from ctg_edge.store.reader import Reader, StoredCase
+from hil_tests.box import Box, RigError, same_case, wait_for
 from hil_tests.cable import Cable
 from hil_tests.fault import Bench, Fate, Fault
+from hil_tests.observed import Look, Observed, Sent
 from hil_tests.process import OwnBox
 from hil_tests.scenario import Scenario
+from hil_tests.script import MONITOR_MARK, Press
 
 LEAD_IN_S = 2
 SETTLE_S = 3
 """Real time before and after a fault that needs it."""
 REAL_TIME_UP_TO = 2.0
 """A monitor slower than this is a real one with a poor clock, not an accelerated one."""
-
-
-class Sent(NamedTuple):
-    second: Second
-    fate: Fate
-    unix: float
-    real_time: bool
-    prompt: bool
-    """Nothing held it up between the rig and the runtime's loop."""
-
-
-@dataclass
-class Observed:
-    """All times but `sent`'s index are the box's."""
-
-    sent: list[Sent] = field(default_factory=list)
-    end_s: int = 0
-    trace: dict[str, Any] = field(default_factory=dict)
-    record: dict[str, Any] = field(default_factory=dict)
-    alarms: list[Alarm] = field(default_factory=list)
-    shown_unix: dict[tuple[str, int], float] = field(default_factory=dict)
-    """When each alarm, by id and start, was first seen on the screen. The rig looks only in real time."""
-    sounds: list[tuple[float, str]] | None = None
-    """None on a real box, which the rig cannot hear."""
 
 
 class Player:
@@ -71,27 +44,31 @@ class Player:
         }
         self._moments = {t_s for fault in scenario.faults for t_s in (fault.at_s, fault.end_s)}
         self._moments |= {t_s for t_s in self._real_time if t_s - 1 not in self._real_time}
+        self._moments |= scenario.looks_s | {press.at_s for press in scenario.presses}
+        self._reader = Reader(own_box.data_dir) if own_box and scenario.reads_the_disk else None
 
     def play(self) -> Observed:
         recording = self._scenario.trace()
-        times = [*(fault.end_s for fault in self._scenario.faults), *(each.from_s for each in self._scenario.hear)]
-        if max(times, default=0) >= recording.duration_s:
-            raise InputError(f"{self._scenario.name}: a time lies past the trace's {recording.duration_s} s")
         self._box.wait_for_analysis()
         self._box.new_patient()
+        earlier = {case.id for case in self._reader.cases()} if self._reader else set()
         self._bench.cable.still_moving()
         self._bench.cable.read(0)  # What the box asked before the monitor was on.
         self._monitor.restart()
         with self._bench.undo:
             for t_s, second in enumerate(recording.seconds()):
                 if t_s in self._moments:
-                    self._change_faults(t_s)
+                    self._act(t_s)
                 self._send(t_s, second)
-        return self._collect()
+        return self._collect(earlier)
 
-    def _change_faults(self, t_s: int) -> None:
+    def _act(self, t_s: int) -> None:
         if t_s and not any(fault.blocks for fault in self._active):
             self._catch_up(f"Rig at {t_s} s")
+        self._look(t_s)
+        for press in self._scenario.presses:
+            if press.at_s == t_s:
+                self._press(press)
         for fault in self._scenario.faults:
             if fault.at_s == t_s:
                 fault.begin(self._bench)
@@ -101,6 +78,17 @@ class Player:
             if fault.end_s == t_s:
                 fault.end(self._bench)
                 self._active.remove(fault)
+
+    def _look(self, t_s: int) -> None:
+        if t_s in self._scenario.looks_s:
+            state = self._box.ask("state")
+            self._observed.looks[t_s] = Look(state, self._box.record_of(state)["alarms"], time.time())
+
+    def _press(self, press: Press) -> None:
+        if press.command == MONITOR_MARK:
+            self._monitor.send(Marker())
+        else:
+            self._box.obey(press.body(self._box.ask("state")["alarms"]))
 
     def _send(self, t_s: int, second: Second) -> None:
         monitor, bench, observed = self._monitor, self._bench, self._observed
@@ -127,29 +115,42 @@ class Player:
 
     def _catch_up(self, text: str) -> int:
         """Wait until the box has dealt with all that was sent, and return its time then. A note marks the place."""
-        from_s = self._box.ask("state")["t_s"]
+        before = self._box.ask("state")
         self._monitor.send(Note(text))
 
         def noted() -> list[int]:
-            remarks = self._box.ask(f"record?from_s={from_s}")["remarks"]
-            return [remark["t_s"] for remark in remarks if remark["text"] == text]
+            state = self._box.ask("state")
+            remarks = self._box.record_of(state, before["t_s"] if same_case(state, before) else 0)["remarks"]
+            return [remark["t_s"] for remark in remarks if remark["text"] == text and remark["t_s"] <= state["t_s"]]
 
         found = wait_for("the box to catch up", noted)
         if not self._scenario.poll_only and self._monitor.speed > 1:
             self._monitor.wait_turn(0, math.inf)  # Or the wait would be made up for, with a rush.
         return int(found[0])
 
-    def _collect(self) -> Observed:
+    def _collect(self, earlier: set[str]) -> Observed:
+        """`earlier` are the stored cases that were there before this scenario."""
         observed = self._observed
-        end_s = observed.end_s = self._catch_up("Rig at the end")
-        observed.trace = self._box.ask(f"trace?from_s=0&to_s={end_s}")
-        observed.record = self._box.ask(f"record?from_s=0&to_s={end_s + 1}")
-        if not (observed.trace["complete"] and observed.record["complete"]):
+        end_s = self._catch_up("Rig at the end")
+        self._look(len(observed.sent))
+        trace = self._box.ask(f"trace?from_s=0&to_s={end_s}")
+        record = self._box.ask(f"record?from_s=0&to_s={end_s + 1}")
+        if not (trace["complete"] and record["complete"]):
             raise RigError("The box says that its record is incomplete")
-        for alarm in msgspec.convert(observed.record["alarms"], list[Alarm]):
-            # The box goes on to alarm for the silence after the scenario.
-            ended = alarm.end_s is not None and alarm.end_s <= end_s
-            observed.alarms.append(alarm if ended else msgspec.structs.replace(alarm, end_s=None))
+        unconfirmed = False
+        if reader := self._reader:
+
+            def settled() -> list[StoredCase]:
+                cases = [case for case in reader.cases() if case.id not in earlier]
+                is_whole = all(case.events_final or case.id == trace["case"] for case in cases)
+                return cases if is_whole and trace["case"] in (case.id for case in cases) else []
+
+            for case in wait_for("the closed cases to be stored whole", settled):
+                if case.id == trace["case"]:
+                    unconfirmed = case.unconfirmed
+                else:
+                    observed.add_stored_case(reader, case)
+        observed.add_case(trace, record, unconfirmed)
         if self._bench.own_box:
             observed.sounds = self._bench.own_box.sounds()
         return observed

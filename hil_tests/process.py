@@ -4,12 +4,14 @@ import contextlib
 import json
 import os
 import re
+import shlex
 import signal
 import subprocess
 import sys
 import threading
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ctg_edge.annunciator.signals import BURSTS, render
 from hil_tests.box import PATIENCE_S, Box, RigError, wait_for
@@ -41,11 +43,11 @@ class OwnBox(Box):
         self.folder = folder
         self.data_dir = folder / "data"
         self.settings = ""
-        self.plan = {"dying_imports": [], "functions": {}, "wall_clock": False}
+        self.plan: dict[str, Any] = {"boots": 0, "dying_imports": [], "functions": {}, "wall_clock": False}
         """Read by `inject/sitecustomize.py`."""
         self.environment = os.environ | {
             "CTG_RIG": str(folder),
-            "PATH": os.pathsep.join([str(INJECT), os.environ.get("PATH", os.defpath)]),
+            "PATH": os.pathsep.join([str(folder), os.environ.get("PATH", os.defpath)]),
             "PYTHONPATH": os.pathsep.join(filter(None, [str(INJECT), os.environ.get("PYTHONPATH")])),
         }
         self.log: list[str] = []
@@ -60,6 +62,11 @@ class OwnBox(Box):
     def start(self) -> None:
         (self.folder / "plan.json").write_text(json.dumps(self.plan))
         (self.folder / "settings.toml").write_text(self.settings)
+        # Written here, since an installer may drop the script's mode, and this Python may not be on the path.
+        (player := self.folder / "aplay").write_text(
+            f"#!/bin/sh\nexec {shlex.join([sys.executable, '-IS', str(INJECT / 'aplay')])}\n"
+        )
+        player.chmod(0o755)
         already = len(self.log)
         # A pipe rather than a file, which the full disk would stop too.
         self._process = process = subprocess.Popen(

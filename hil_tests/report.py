@@ -2,22 +2,24 @@
 
 import platform
 import time
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from importlib.metadata import version
 
 from ctg_edge import __version__
 from ctg_edge.words.alarms import ALARM_WORDS
 from hil_tests.judge import Outcome
-from hil_tests.scenario import HAZARDS, HERE
-from hil_tests.strip import strip_svg
+from hil_tests.page import html_page, html_table
+from hil_tests.strip import ALARM_KEY, Bar, key_html, strip_svg
 
-_LEGEND = (
-    "Each strip is the box's own trace in the box's own time, fitted to the page and not to paper scale. "
-    "An outline is the window in which an alarm was due to start. A bar is an alarm that came: "
-    "red high, yellow medium, cyan low. Grey is a fault."
-)
+_KEY = ALARM_KEY | {
+    "due": "Alarm due to start",
+    "missed": "Expectation failed",
+    "fault": "Fault",
+    "press": "Button, or a new case",
+    "quiet": "Silence expected",
+}
 
 
 def versions_of(outcomes: Sequence[Outcome], line: str) -> dict[str, str]:
@@ -37,12 +39,11 @@ def summary(outcomes: Sequence[Outcome]) -> str:
     return ", ".join(f"{count} {verdict}" for verdict, count in Counter(each.verdict for each in outcomes).items())
 
 
-def report_html(outcomes: Sequence[Outcome], versions: Mapping[str, str]) -> str:
+def report_html(outcomes: Sequence[Outcome], versions: Mapping[str, str], hazard_texts: Mapping[str, str]) -> str:
     def covering(covers: Callable[[Outcome], bool]) -> str:
         return ", ".join(_link(each) for each in outcomes if covers(each)) or '<span class="uncovered">none</span>'
 
     bad = [each for each in outcomes if each.verdict in ("failed", "error")]
-    skipped = [each for each in outcomes if each.skipped]
     alarms = (
         (
             name,
@@ -52,36 +53,36 @@ def report_html(outcomes: Sequence[Outcome], versions: Mapping[str, str]) -> str
         for name, wording in ALARM_WORDS.items()
     )
     hazards = (
-        (escape(text), covering(lambda each, name=name: name in each.scenario.hazards))
-        for name, text in HAZARDS.items()
+        (escape(name), escape(text), covering(lambda each, name=name: name in each.scenario.hazards))
+        for name, text in hazard_texts.items()
     )
+    ran = sorted(outcomes, key=lambda each: (each.verdict == "passed", each.verdict == "skipped"))
     parts = [
-        '<!doctype html><html lang="en"><meta charset="utf-8"><title>ctg-edge replay report</title>',
-        f"<style>{(HERE / 'report.css').read_text()}</style><h1>Hardware-in-the-loop replay</h1>",
         f'<p class="{"failed" if bad else "passed"}">{summary(outcomes)}</p>',
         '<p class="note">A research prototype, played to by a stand-in monitor. This is no clinical validation.</p>',
-        _table(("Not passed", "Why"), ((_link(each), escape(each.reason)) for each in bad + skipped)),
-        "<h2>Versions</h2>",
-        _table((), ((escape(name), escape(value)) for name, value in versions.items())),
-        "<h2>Alarms</h2>",
-        _table(("Alarm", "Text", "Scenarios"), alarms),
-        "<h2>Hazards</h2>",
-        _table(("Hazard", "Scenarios"), hazards),
-        f'<h2>Scenarios</h2><p class="note">{_LEGEND}</p>',
-        *map(_section, outcomes),
+        "<h2>What ran</h2>",
+        html_table(("Scenario", "Verdict", "What it shows"), map(_row, ran)),
+        "<h2>On what</h2>",
+        html_table((), ((escape(name), escape(value)) for name, value in versions.items())),
+        '<h2>Scenarios</h2><p class="note">Each strip is the box\'s own trace in its own time, not to paper scale.</p>',
+        *map(_section, ran),
+        "<h2>Hazards that this run covers</h2>",
+        html_table(("Hazard", "", "Scenarios"), hazards),
+        "<h2>Alarms that this run covers</h2>",
+        html_table(("Alarm", "Text", "Scenarios"), alarms),
     ]
-    return "\n".join(parts)
+    return html_page("Hardware-in-the-loop replay", parts)
+
+
+def _row(outcome: Outcome) -> tuple[str, str, str]:
+    name, why = escape(outcome.scenario.name), outcome.reason and f'<p class="note">{escape(outcome.reason)}</p>'
+    return f'<a href="#{name}">{name}</a>', _verdict(outcome.verdict), escape(outcome.scenario.title) + why
 
 
 def _link(outcome: Outcome) -> str:
     name = escape(outcome.scenario.name)
     verdict = "" if outcome.verdict == "passed" else f" ({outcome.verdict})"
     return f'<a class="{outcome.verdict}" href="#{name}">{name}{verdict}</a>'
-
-
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
-    return body and f"<table><tr>{''.join(f'<th>{heading}</th>' for heading in headings)}</tr>{body}</table>"
 
 
 def _verdict(verdict: str) -> str:
@@ -91,6 +92,7 @@ def _verdict(verdict: str) -> str:
 def _section(outcome: Outcome) -> str:
     scenario, name = outcome.scenario, escape(outcome.scenario.name)
     source = escape(scenario.recording.removeprefix("data:")) or f"synthetic labour, seed {scenario.seed}"
+    source += " from {} to {} s".format(*scenario.span_s) if scenario.span_s else ""
     pace = "as fast as the line takes it" if scenario.speed == float("inf") else f"{scenario.speed:g} times real time"
     facts = [source, scenario.protocol, pace + ", byte by byte" * scenario.paced, f"took {outcome.took_s:.0f} s"]
     checks = (
@@ -104,8 +106,34 @@ def _section(outcome: Outcome) -> str:
     parts = [
         f'<section id="{name}"><h3>{name}: {_verdict(outcome.verdict)}</h3>',
         f'<div>{escape(scenario.title)}</div><p class="note">{" · ".join(facts)}</p>',
-        strip_svg(outcome) if outcome.observed else f"<p>{escape(outcome.reason)}</p>",
-        _table((), checks),
+        _strip(outcome) if outcome.observed else f"<p>{escape(outcome.reason)}</p>",
+        html_table((), checks),
         outcome.log and f"<details><summary>The runtime's log</summary><pre>{escape(outcome.log)}</pre></details>",
     ]
     return "".join(parts) + "</section>"
+
+
+def _strip(outcome: Outcome) -> str:
+    scenario, observed, alignment = outcome.scenario, outcome.observed, outcome.alignment
+    assert observed and alignment
+    lanes: defaultdict[str, list[Bar]] = defaultdict(list)
+
+    def add(lane: str, style: str, from_s: int, to_s: int) -> None:
+        lanes[lane].append(Bar(style, alignment.box_time(from_s), alignment.box_time(to_s), f"{lane} at {from_s} s"))
+
+    for fault in scenario.faults:
+        add(f"fault: {fault.kind}", "fault", fault.at_s, fault.end_s)
+    for press in scenario.presses:
+        add(f"press: {press.command}", "press", press.at_s, press.at_s)
+    for case in observed.cases[1:]:
+        lanes["a new case"].append(Bar("press", case.start_s, case.start_s, f"from {case.start_s} s"))
+    for quiet in scenario.quiet:
+        add("no sound", "quiet", quiet.from_s, quiet.to_s)
+    for alarm in observed.alarms:
+        lanes[alarm.id].append(Bar.of(alarm, observed.end_s))
+    for check in outcome.checks:
+        if check.expect and check.window_s:
+            lanes[check.expect.alarm].append(Bar("missed" if check.failure else "due", *check.window_s, check.what))
+    used = {bar.style for bars in lanes.values() for bar in bars}
+    key = {style: text for style, text in _KEY.items() if style in used}
+    return strip_svg(observed.trace, lanes) + key_html(observed.trace, key)

@@ -16,7 +16,8 @@ from ctg_edge.link.protocols import PROTOCOLS
 from ctg_edge.startup import kernel_cache
 from hil_tests.box import Box, RigError
 from hil_tests.cable import Cable
-from hil_tests.judge import Check, Outcome, compare_with_analyze, judge
+from hil_tests.checks import Check
+from hil_tests.judge import Outcome, compare_with_analyze, judge
 from hil_tests.player import Player
 from hil_tests.process import OwnBox, ctg_edge
 from hil_tests.samples import export_differs
@@ -83,7 +84,7 @@ def warm_kernels() -> None:
 
 def _why_not(scenario: Scenario, real: RealBox | None, overnight: bool) -> str | None:
     if scenario.overnight and not overnight:
-        return "It takes hours: run it with --overnight"
+        return "It takes long in real time: run it with --overnight"
     if scenario.recording and scenario.recording_path() is None:
         return "The public recordings are absent: set CTG_DATA"
     if real and scenario.needs_control:
@@ -94,7 +95,10 @@ def _why_not(scenario: Scenario, real: RealBox | None, overnight: bool) -> str |
 
 
 def _is_plain(scenario: Scenario) -> bool:
-    unusual = scenario.faults or scenario.settings or scenario.poll_only or scenario.same_as_analyze
+    unusual = scenario.settings or scenario.poll_only or scenario.same_as_analyze
+    unusual = (
+        unusual or any(press.lasts for press in scenario.presses) or not all(each.harmless for each in scenario.faults)
+    )
     return not unusual and scenario.protocol == "series50" and scenario.speed == math.inf
 
 
@@ -134,9 +138,10 @@ def _play(scenario: Scenario, box: Box, cable: Cable, *, start: bool = False, st
         outcome = judge(scenario, observed)
         if stop and isinstance(box, OwnBox):
             box.stop()
-            exported = ctg_edge("export", "--data-dir", box.data_dir, "--case", observed.trace["case"])
+            trace = observed.cases[-1].trace
+            exported = ctg_edge("export", "--data-dir", box.data_dir, "--case", trace["case"])
             outcome.checks.append(
-                Check("An orderly stop, and the same samples on disk", export_differs(observed, exported))
+                Check("An orderly stop, and the same samples on disk", export_differs(trace, exported))
             )
         if scenario.same_as_analyze:
             flags = shlex.split(scenario.read_with)

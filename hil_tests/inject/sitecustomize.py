@@ -13,12 +13,22 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 FOLDER = Path(os.environ["CTG_RIG"])
+BOOT_ID = "/proc/sys/kernel/random/boot_id"
 PLAN = json.loads((FOLDER / "plan.json").read_text())
 
 
 def jump_the_wall_clock():
     true_time = time.time
     time.time = lambda: true_time() + sum(float(flag.suffix[1:]) for flag in FOLDER.glob("jump-*"))
+
+
+def number_the_boot():
+    read_text = Path.read_text
+
+    def read(path, *arguments, **keywords):
+        return f"boot {PLAN['boots']}" if str(path) == BOOT_ID else read_text(path, *arguments, **keywords)
+
+    Path.read_text = read
 
 
 def sabotage(module, target, quietly):
@@ -61,3 +71,5 @@ class Finder:
 sys.meta_path.insert(0, Finder)
 if PLAN["wall_clock"]:
     jump_the_wall_clock()
+if PLAN["boots"]:
+    number_the_boot()

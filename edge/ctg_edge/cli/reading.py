@@ -45,6 +45,21 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
     )
 
 
+def flags_of(options: ReadOptions) -> list[str]:
+    """The flags that give these options from any folder."""
+    single = {
+        "--rate": options.rate_hz and f"{options.rate_hz:g}",
+        "--time-unit": options.time_unit,
+        "--order": options.order,
+        "--sheet": options.sheet,
+        "--encoding": options.encoding,
+    }
+    pairs = [(flag, str(value)) for flag, value in single.items() if value is not None]
+    pairs += [("--column", f"{role}={name}") for role, name in options.columns.items()]
+    pairs += [("--channel", f"{role}={Path(file).absolute()}") for role, file in options.channel_files.items()]
+    return [word for pair in pairs for word in pair]
+
+
 def read_and_tell(path: str | Path, options: ReadOptions) -> Recording:
     """Read a recording, and say what was doubtful or left out: a twin or the toco must not go missing in silence."""
     recording = read_recording(path, options)
