@@ -28,7 +28,8 @@ class Part(NamedTuple):
 PARTS = {
     "alarms": Part(
         "alarms/*.py alarms/table/rule.py pipeline.py",
-        "alarms/test_lifecycle.py alarms/test_timers.py alarms/test_rates.py alarms/test_signal.py",
+        "alarms/test_lifecycle.py alarms/test_timers.py alarms/test_rates.py alarms/test_signal.py "
+        "alarms/test_from_engine.py",
     ),
 }
 NOT_MUTATED = "reference.py"
@@ -46,8 +47,17 @@ def stage(part, folder):
     settings = {
         "source_paths": ["src"],
         "only_mutate": [str(path.relative_to(folder)) for path in files],
+        "disable_mutation_types": ["string.lower", "string.upper"],  # Each string is changed once already.
         "also_copy": ["conftest.py"],
-        "pytest_add_cli_args": ["--import-mode=importlib", "-o", "pythonpath=. src"],
+        "pytest_add_cli_args": [
+            "--import-mode=importlib",
+            "-o",
+            "pythonpath=. src",
+            "--tb=no",
+            "--assert=plain",
+            "-m",
+            "not hypothesis",
+        ],
         "pytest_add_cli_args_test_selection": [f"tests/{name}" for name in part.tests.split()],
     }
     lines = (f"{name} = {json.dumps(value)}\n" for name, value in settings.items())

@@ -90,6 +90,7 @@ class Room:
         """The engine finds this deceleration under way, from a baseline of 150 bpm."""
         findings = self.found.fetuses[fetus - 1]
         findings.baseline_bpm, findings.deceleration_s, findings.deceleration_depth_bpm = 150, lasted_s, depth_bpm
+        findings.deceleration_rate_bpm = 150 - depth_bpm
         return self
 
     def acknowledge(self, seen=None):

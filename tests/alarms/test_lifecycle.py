@@ -112,12 +112,19 @@ class TestBeginningAndEnd:
         hold(alarms, 1, HIGH_FALL)
         assert [alarm.end_s for alarm in alarms.shown] == [None]
 
-    def test_a_fall_goes_on_only_for_a_low_rate_that_is_older_than_its_alarm(self):
-        for age_s, goes_on in ((22, True), (21, False)):
-            alarms = having(MEDIUM_FALL, for_s=1)
-            hold(alarms, 20)
-            hold(alarms, 1, Condition("low_rate", 1, age_s))
+    def test_an_alarm_goes_on_for_a_condition_that_is_not_due_only_if_that_is_older(self):
+        for age_s, goes_on in ((7, True), (6, False)):
+            alarms = having(LOST, for_s=1)
+            hold(alarms, 5)
+            hold(alarms, 1, Condition("signal_lost", 1, age_s))
             assert bool(alarms.shown) == goes_on
+
+    def test_a_fall_that_comes_back_before_its_alarm_has_ended_is_that_alarm_and_sounds_again(self):
+        alarms = silenced(HIGH_FALL)
+        hold(alarms, 20)
+        assert seconds_to_sound(alarms, MEDIUM_FALL._replace(lasted_s=1), most_s=80) is None
+        assert seconds_to_sound(alarms, MEDIUM_FALL) == 1
+        assert [(alarm.priority, alarm.start_s) for alarm in alarms.shown] == [("high", 1001)]
 
     def test_the_engines_alarms_wait_and_remind_while_it_starts(self):
         alarms = silenced(PATHOLOGICAL, MEDIUM_FALL)

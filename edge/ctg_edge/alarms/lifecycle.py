@@ -130,7 +130,7 @@ class Lifecycle:
         entry = self._open[cause]
         rule = RULES[entry.alarm.id]
         # A condition that is older than the alarm keeps it going, even if it could not have raised it yet.
-        there = trouble and (trouble.ripe or trouble.age_s > self.t_s - entry.alarm.start_s)
+        there = trouble and (trouble.ripe or rule.relapses or trouble.age_s > self.t_s - entry.alarm.start_s)
         if there or (engine_starting and rule.needs_engine):
             entry.there_s = self.t_s
         elif self.t_s - entry.there_s > rule.hysteresis_s:

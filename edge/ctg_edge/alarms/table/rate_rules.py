@@ -14,6 +14,7 @@ RATE_RULES = (
         rise_s=180,
         hysteresis_s=20,
         remind_s=URGENT_REMINDER_S,
+        relapses=True,
         cause="fall",
     ),
     Rule(
@@ -27,6 +28,7 @@ RATE_RULES = (
         rises_to=HIGH,
         hysteresis_s=20,
         remind_s=URGENT_REMINDER_S,
+        relapses=True,
         cause="fall",
         needs_engine=True,
     ),
@@ -39,6 +41,7 @@ RATE_RULES = (
         delay_bounds_s=(10, 300),
         hysteresis_s=20,
         remind_s=URGENT_REMINDER_S,
+        relapses=True,
         cause="fall",
     ),
     Rule(

@@ -32,6 +32,8 @@ class Rule:
     """An acknowledged alarm sounds again after this long. A high alarm reminds even without it."""
     reminds_from: Priority = LOW
     """Under this priority it does not remind."""
+    relapses: bool = False
+    """If the trouble begins anew before its alarm has ended, that alarm goes on, and sounds again once it is due."""
     cause: str = ""
     """Rules with one cause share one alarm, which lasts while any holds. Earlier in the table is graver."""
     yields_to: tuple[str, ...] = ()
