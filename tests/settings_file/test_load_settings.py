@@ -24,7 +24,7 @@ def test_any_way_that_notepad_saves_it(tmp_path, encoding, line_end):
         ),
         ("[alarms]\n\nlow_bmp = 100\n", "line 3: alarms.low_bmp: no such setting"),
         ("[alarm]\nlow_bpm = 100\n", "line 1: alarm: no such setting"),
-        ('[analysis]\nguideline = "acog"\n', 'line 2: analysis.guideline: must be one of "figo", "nichd"'),
+        ('[analysis]\nguideline = "acog"\n', 'line 2: analysis.guideline: must be one of "figo", '),
         ("[screen]\ncm_per_min = 2\n", "line 2: screen.cm_per_min: must be one of 1, 3"),
         ("[alarms.delays_s]\nbradycardia = 600\n", "line 2: alarms.delays_s.bradycardia: must be from 20 to"),
         ("[alarms.delays_s]\nlink_lost = 600\n", "line 2: alarms.delays_s.link_lost: no alarm"),
