@@ -120,6 +120,23 @@ def test_the_log_has_every_acknowledgement_and_the_decelerations_own_length(tmp_
     assert "The trouble began at 0:05:20" in log
 
 
+def test_the_mothers_readings_have_a_page_of_their_own(tmp_path):
+    readings = [Remark(t_s, "maternal", f"SpO2 {t_s}.", {"percent": 98}) for t_s in range(0, 1800, 15)]
+    *_, log, mother = printed(tmp_path, remarks=[*readings, Remark(900, "note", "Epidural")])
+    assert "Epidural" in log and "SpO2" not in log
+    assert all(reading.text in mother for reading in readings)
+
+
+def test_the_report_and_the_exports_speak_the_sites_language(tmp_path):
+    record(tmp_path, range(300), [Event("deceleration", 1, 10, 200, 230, type="late")], CASE, end_s=300)
+    (tmp_path / "site.toml").write_text('[screen]\nlanguage = "fr"')
+    summary, _, log = pages_of(report(tmp_path, "--config", str(tmp_path / "site.toml")))
+    assert "Rythme cardiaque fœtal" in summary and "nov. 2023" in summary and "Traduit par un modèle" in summary
+    assert "Ralentissement tardif" in log and "Page 3 sur 3" in log
+    assert main(["export", "--data-dir", str(tmp_path), "--out", str(tmp_path / "a.edf"), "--language", "de"]) == 0
+    assert "Späte Dezeleration".encode() in (tmp_path / "a.edf").read_bytes()
+
+
 def test_the_summary_gives_the_course_of_the_labour_under_the_sites_guideline(tmp_path):
     course = {"reference": Reference(600, 128.0), "changes": ("Baseline up 22 bpm",), "risk": 0.3, "alerts": 1}
     minutes = [Minute(t_s, 1, 150.0, figo="normal", guideline="nice", category="suspicious") for t_s in (1140, 1200)]

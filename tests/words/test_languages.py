@@ -1,5 +1,7 @@
 """The catalogues, and the way from a sentence in the source to its translation."""
 
+import re
+
 import pytest
 
 from ctg_edge.screen.page import page_files
@@ -24,6 +26,20 @@ def italian(tmp_path, monkeypatch):
 def test_sentences_are_found_in_python_scripts_and_html(wanted):
     assert {"Fetal signal lost", "Twin {number}", "BP", "Acknowledge", "Earlier"} <= set(wanted)
     assert "ctg-edge" not in wanted
+
+
+def test_no_marked_sentence_escapes_the_extraction(wanted):
+    """Babel passes over a call inside another's fields, or inside a Python f-string."""
+    sources = (path for path in extraction.PACKAGE.rglob("*") if path.suffix in (".py", ".js"))
+    marked = {found[1] for path in sources for found in re.findall(r"""\bN?_\((["'])(.+?)\1[,)]""", path.read_text())}
+    assert len(marked) > 200 and marked <= set(wanted)
+
+
+@pytest.mark.parametrize("code", [code for code in languages.LANGUAGES if code != "en"])
+def test_each_catalogue_is_complete(wanted, code):
+    """`python -m ctg_edge.words.extraction --update` adds an empty entry for each new sentence."""
+    assert list(extraction.faults(code, wanted)) == []
+    assert languages.catalogue_path(code).read_text().startswith("# Model-translated.")
 
 
 def test_one_new_file_translates_python_scripts_and_html(italian):

@@ -57,7 +57,7 @@ def shade_normal_band(pen: Pen, rates: Panel) -> None:
     pen.box(rates.left, rates.y(NORMAL_BPM[0]), rates.right, rates.y(NORMAL_BPM[1]), NORMAL_BAND)
 
 
-def mark_doubts(pen: Pen, rates: Panel, subject: Subject) -> None:
+def mark_doubts(pen: Pen, rates: Panel, subject: Subject, words_y: float) -> None:
     """A dashed line with words beside it, where the trace stops being surely hers, or its events stop being final."""
     _ = subject.translate
     doubts = (
@@ -66,7 +66,7 @@ def mark_doubts(pen: Pen, rates: Panel, subject: Subject) -> None:
     )
     for row, (from_s, words) in enumerate(doubts):
         if from_s is not None and from_s < rates.to_s:
-            left, y = rates.x(from_s), rates.top - 32 - 12 * row
+            left, y = rates.x(from_s), words_y - 12 * row
             pen.line(left, rates.bottom, left, rates.top, RED, 0.8, (4, 2))
             pen.line(left, y - 3, rates.x(subject.recording.duration_s), y - 3, RED, 0.8, (4, 2))
             pen.text(min(left + 3, rates.right - width_of(words, 8, bold=True)), y, words, 8, RED, bold=True)

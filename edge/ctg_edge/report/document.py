@@ -12,6 +12,7 @@ from reportlab.pdfgen.canvas import Canvas
 from ctg_edge import __version__
 from ctg_edge.report.chart import Panel
 from ctg_edge.report.log import draw_log, log_pages
+from ctg_edge.report.mother import draw_readings, reading_pages
 from ctg_edge.report.paper import Paper, sheet_starts_s
 from ctg_edge.report.pen import GREY, INK, RED, RULE, Pen, is_printable, shortened, width_of
 from ctg_edge.report.strip import draw_sheet
@@ -48,6 +49,9 @@ def write_report(subject: Subject, paper: Paper, page_size: str, file: BinaryIO)
         pages.append((f"{span}   ·   {scales}", partial(draw_sheet, area=sheet, subject=subject, paper=paper)))
     pages += [
         (whole, partial(draw_log, area=area, lines=lines, _=_)) for lines in log_pages(subject, area.height, page_at)
+    ]
+    pages += [
+        (whole, partial(draw_readings, area=area, lines=lines, _=_)) for lines in reading_pages(subject, area.height)
     ]
 
     # An invariant file does not hold the time at which it was made, which would date an anonymous case.

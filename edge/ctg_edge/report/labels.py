@@ -6,7 +6,7 @@ from ctg_edge.domain.alarm import Alarm
 from ctg_edge.report.chart import Panel
 from ctg_edge.report.pen import ALARM_COLOURS, GREY, INK, NOTE, Pen, shortened, width_of
 from ctg_edge.report.subject import Subject
-from ctg_edge.words.entries import PRIORITY_WORDS, REMARK_WORDS, alarm_text, fetus_name
+from ctg_edge.words.entries import PRIORITY_WORDS, REMARK_WORDS, alarm_text, fetus_name, remark_text
 
 _TEXT = 7
 _ALARM_ROW = 4.2 * mm
@@ -70,7 +70,7 @@ def draw_remarks(pen: Pen, lane: Panel, strip_top: float, subject: Subject) -> N
         if by_hand:
             pen.line(x, lane.top, x, strip_top, NOTE, 0.5, (0.6, 2))  # Dotted, so that it is not taken for the trace.
         label = shortened(
-            f"{subject.time(remark.t_s)} {remark.text or _(REMARK_WORDS[remark.kind])}", _TEXT, _WIDEST_NOTE
+            f"{subject.time(remark.t_s)} {remark_text(remark, _) or _(REMARK_WORDS[remark.kind])}", _TEXT, _WIDEST_NOTE
         )
         width = width_of(label, _TEXT) + 2
         left = x if x + width <= lane.right else x - width - 2

@@ -1,4 +1,4 @@
-"""The last pages: every alarm, long deceleration and remark, in full and in order."""
+"""The last pages: every alarm, long deceleration and note, in full and in order."""
 
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
@@ -49,7 +49,7 @@ class _Row(NamedTuple):
 def log_pages(subject: Subject, height: float, page_at: Callable[[float], int | None]) -> list[list[Line]]:
     timed = [(alarm.start_s, _of_alarm(alarm, subject)) for alarm in subject.alarms]
     timed += [(int(event.start_s), _of_deceleration(event, subject)) for event in long_decelerations(subject)]
-    timed += [(remark.t_s, _of_remark(remark, subject)) for remark in subject.remarks]
+    timed += [(remark.t_s, _of_remark(remark, subject)) for remark in subject.remarks if remark.kind != "maternal"]
     lines = []
     for t_s, row in sorted(timed, key=lambda pair: pair[0]):
         when = ([subject.time(t_s, with_seconds=True)], [str(page_at(max(t_s, 0)) or "")])

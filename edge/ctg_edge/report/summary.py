@@ -114,7 +114,7 @@ def _overview(
         _squeezed(pen, toco if channel == "toco" else rates, subject.recording.signals[channel], TRACE_COLOURS[channel])
     for fetus in subject.fetuses:
         _course(pen, rates, subject, fetus)
-    mark_doubts(pen, rates, subject)
+    mark_doubts(pen, rates, subject, rates.top - 8)
     draw_classes(pen, classes, subject)
     for priority, colour in ALARM_COLOURS.items():
         y = rates.top + 1 * mm + (priority.rank - 1) * 2.6 * mm

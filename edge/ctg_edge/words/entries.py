@@ -1,5 +1,6 @@
 """A case's entries and times in words, for listings, exports and reports."""
 
+import re
 from datetime import datetime
 
 from ctg_edge.domain.alarm import Alarm, Priority
@@ -33,6 +34,7 @@ EVENT_WORDS = {
 }
 """By an event's type if it has one, else by its kind."""
 TYPE_WORDS = {"early": N_("early"), "variable": N_("variable"), "late": N_("late"), "prolonged": N_("prolonged")}
+_READING_WORDS = re.compile("|".join((N_("BP"), N_("SpO2"), N_("Temperature"), N_("pulse"))))
 CLASS_WORDS = {
     "normal": N_("normal"),
     "suspicious": N_("suspicious"),
@@ -50,12 +52,17 @@ def describe(entry: Event | Alarm | Remark, _: Translate = in_english) -> str:
     """It always begins with a word of ours, so that no spreadsheet takes outside text for a formula."""
     if isinstance(entry, Remark):
         kind = _(REMARK_WORDS[entry.kind])
-        return one_line(f"{kind}: {entry.text}" if entry.text else kind)
+        return one_line(f"{kind}: {remark_text(entry, _)}" if entry.text else kind)
     fetus = f", {fetus_name(entry.fetus, _)}" if entry.fetus else ""
     if isinstance(entry, Alarm):
         kind = _("Alarm, {priority} priority").format(priority=_(PRIORITY_WORDS[entry.priority]))
         return one_line(f"{kind}{fetus}: {alarm_text(entry)}")
     return _(EVENT_WORDS[entry.type or entry.kind]) + fetus
+
+
+def remark_text(remark: Remark, _: Translate) -> str:
+    """The mother's readings are stored in the link's English. Every other remark is as it was typed or worded."""
+    return _READING_WORDS.sub(lambda word: _(word[0]), remark.text) if remark.kind == "maternal" else remark.text
 
 
 def fetus_name(fetus: int, _: Translate) -> str:

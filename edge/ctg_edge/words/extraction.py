@@ -10,6 +10,7 @@ from babel.messages.catalog import Catalog
 from babel.messages.extract import extract_from_file
 from babel.messages.pofile import write_po
 
+from ctg_edge import __version__
 from ctg_edge.words import languages
 from ctg_edge.words.html_text import translate_html
 
@@ -57,7 +58,7 @@ def faults(code: str, wanted: dict[str, str]) -> Iterator[str]:
 def update(code: str, wanted: dict[str, str]) -> None:
     """Write the catalogue with an entry for each sentence, empty where it is new, and with no others."""
     given = languages.written(code)
-    catalogue = Catalog(locale=code, project="ctg-edge", header_comment=_HEADER, fuzzy=False)
+    catalogue = Catalog(locale=code, project="ctg-edge", version=__version__, header_comment=_HEADER, fuzzy=False)
     for sentence, path in wanted.items():
         catalogue.add(sentence, given.get(sentence, ""), locations=[(path, 0)]).flags.clear()
     languages.CATALOGUES.mkdir(exist_ok=True)

@@ -10,6 +10,10 @@ CATALOGUES = Path(__file__).with_name("catalogues")
 
 LANGUAGES = {
     "en": "English",
+    "fr": "Français",
+    "es": "Español",
+    "pt": "Português",
+    "de": "Deutsch",
 }
 """By the code that `[screen] language` takes, each under its own name."""
 

@@ -16,8 +16,10 @@ export function toast(text) {
   toasting = setTimeout(() => show("toast", false), TOAST_MS);
 }
 
-export const notDone = (error) =>
-  _("Not done: {cause}", { cause: error.status ? error.message : _("the box is not answering") });
+export function notDone(error) {
+  const cause = error.status ? error.message : _("the box is not answering");
+  return _("Not done: {cause}", { cause });
+}
 
 /** Resolves to whether the box took it. */
 export async function post(path, body) {

@@ -9,7 +9,7 @@ const ROW_REM = 0.85;
 const SATURATION_EVERY_S = 300;
 
 export const isNote = ({ kind }) => kind === "marker" || kind === "note";
-export const noteText = ({ text }) => text || _("Mark");
+export const noteText = ({ text }) => text || _("Marker");
 
 class Rows {
   constructor(count) {
