@@ -152,6 +152,19 @@ def test_a_bradycardia_sounds_on_through_the_end_of_its_case(box, command):
         assert (alarms(box.state), box.state.audible) == ([("bradycardia", "high")], "high")
 
 
+@pytest.mark.parametrize("length_s", [3, 100])
+@pytest.mark.parametrize("change", [NewPatient(), EndCase(), None], ids=["new patient", "end", "second boot"])
+def test_and_through_a_power_cut_whatever_becomes_of_the_stretch(box, change, length_s):
+    box.play(at(140, 300) + at(71, 200))
+    box.restart(boot=True)
+    box.play(at(71, length_s))
+    box.press(change) if change else box.restart(boot=True)
+    assert box.state.audible == "high"
+    for second in at(71, 200):
+        box.send(second)
+        assert any(alarm.priority == "high" and alarm.end_s is None for alarm in box.state.alarms)
+
+
 def test_so_does_its_clock(box):
     box.play(at(140, 300) + at(71, 60))
     box.press(EndCase())

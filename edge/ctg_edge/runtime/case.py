@@ -42,14 +42,15 @@ class OpenCase:
         self.danger = Danger((), self.pipeline.channels.limits)
         self.choices: dict[type, tuple[int, Choice]] = {}
         """The latest of each kind, with its time."""
-        self.remarks: deque[Remark] = deque(maxlen=REMARKS_HELD)
-        """The latest that may yet go to another case: all since the break, or all so far if this is no case."""
         self.alarms: dict[object, Alarm] = {}
         """Those that are active, and those that have been at some time since the break."""
         self.break_s: int | None = None
         """While the box asks whether this is still the same patient: when the break ended."""
         self.recorder = recorder
         self._site_limits = self._limits = self.pipeline.channels.limits
+        # Apart, so that an oximeter that reports each second cannot crowd out a note.
+        self._notes: deque[Remark] = deque(maxlen=REMARKS_HELD)
+        self._readings: deque[Remark] = deque(maxlen=REMARKS_HELD)
         self._tail: deque[bytes] = deque(maxlen=TAIL_S)
 
     @property
@@ -71,6 +72,11 @@ class OpenCase:
         """What a user has said."""
         _, choice = self.choices.get(SetTwins, (0, None))
         return choice.twins if isinstance(choice, SetTwins) else None
+
+    @property
+    def remarks(self) -> list[Remark]:
+        """The latest that may yet go to another case: those since the break, or any if this is no case."""
+        return [*self._notes, *self._readings]
 
     def seconds(self, from_s: int) -> Iterator[Second]:
         """From `from_s`, which is at hand, to the latest. Take them before the next step."""
@@ -121,7 +127,7 @@ class OpenCase:
         elif isinstance(entry, Remark) and not entry.is_question:
             after_break = self.break_s is not None and entry.t_s > self.break_s
             if after_break or self.case is None:
-                self.remarks.append(entry)
+                (self._readings if entry.kind == "maternal" else self._notes).append(entry)
 
     def choose(self, t_s: int, choice: Choice) -> None:
         pipeline = self.pipeline
@@ -141,7 +147,8 @@ class OpenCase:
 
     def set_break(self, break_s: int | None) -> None:
         self.break_s = break_s
-        self.remarks.clear()
+        self._notes.clear()
+        self._readings.clear()
         self.alarms = {key: alarm for key, alarm in self.alarms.items() if alarm.end_s is None}
         self._apply_limits()
 

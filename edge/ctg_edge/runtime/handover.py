@@ -8,7 +8,7 @@ from ctg_edge.domain.commands import PauseMonitoring
 from ctg_edge.domain.follower import Move
 from ctg_edge.domain.settings import Settings
 from ctg_edge.domain.state import Case
-from ctg_edge.domain.trace import Second
+from ctg_edge.domain.trace import GAP, Second
 from ctg_edge.runtime import commands
 from ctg_edge.runtime.case import OpenCase
 from ctg_edge.runtime.danger import RATE_ALARMS, Danger
@@ -58,9 +58,10 @@ def split(old: OpenCase, step: Split, settings: Settings, case: Case) -> tuple[O
 
     moved = [alarm.moved(-first_s) for alarm in old.alarms.values() if alarm.start_s > first_s]
     spanning = [alarm for alarm in old.alarms.values() if alarm.start_s <= first_s < (alarm.end_s or old.t_s + 1)]
+    last_rate = next((second for second in reversed(seconds) if any(second.fhr1.bpm + second.fhr2.bpm)), GAP)
     continued = []
     for alarm in spanning:
-        if _goes_on(alarm, new.danger, old.latest) or _outlasts(alarm, first_s, old.t_s):
+        if _goes_on(alarm, new.danger, last_rate) or _outlasts(alarm, first_s, old.t_s):
             continued.append(alarm.moved(-first_s))
             old.record([_until(alarm, first_s)])
 

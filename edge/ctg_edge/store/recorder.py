@@ -141,18 +141,22 @@ class Store(Follower):
 
     @contextmanager
     def together(self) -> Iterator[None]:
-        """What is added inside is written at once, in one transaction. No second may be among it."""
+        """What is added inside is written at once, in one transaction, or after an error not at all.
+
+        No second may be among it.
+        """
         if self._together is not None:
             yield
             return
-        self._together = []
+        items: list[Single] = []
+        self._together = items
         try:
             yield
         finally:
-            items, self._together = self._together, None
-            if items:
-                self._backlog.add(items)
-                self._writer.hurry()
+            self._together = None
+        if items:
+            self._backlog.add(items)
+            self._writer.hurry()
 
     def add_minutes(self, case_id: str, minutes: Iterable[Minute]) -> None:
         """To a closed case. One that it holds already stays as it is."""
