@@ -6,6 +6,7 @@ laid out for it. The survivors' differences are written to `survivors.txt` there
 
 import argparse
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -15,6 +16,11 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
 LEAST_CAUGHT = 0.9
+_PYTEST = """\
+[tool.pytest.ini_options]
+addopts = "--import-mode=importlib --tb=no --assert=plain -p no:cacheprovider"
+pythonpath = [".", "src"]
+"""
 _PROPERTY = re.compile(r"^    @property\n(    def (\w+)\(.*\n(?:(?:        .*)?\n)+)", re.MULTILINE)
 
 
@@ -26,13 +32,18 @@ class Part(NamedTuple):
 
 
 PARTS = {
-    "alarms": Part(
-        "alarms/*.py alarms/table/rule.py pipeline.py",
-        "alarms/test_lifecycle.py alarms/test_timers.py alarms/test_rates.py alarms/test_signal.py "
-        "alarms/test_from_engine.py",
+    "lifecycle": Part(
+        "alarms/lifecycle.py alarms/attention.py alarms/troubles.py alarms/table/rule.py",
+        "alarms/test_lifecycle.py",
     ),
+    "timers": Part("alarms/*timer*.py alarms/from_engine.py", "alarms/test_timers.py alarms/test_from_engine.py"),
+    "watches": Part(
+        "alarms/raw.py alarms/hearts.py alarms/*_watch.py alarms/monitoring_pause.py",
+        "alarms/test_rates.py alarms/test_signal.py",
+    ),
+    "patients": Part("runtime/patients.py runtime/danger.py", "runtime/test_patients.py runtime/test_danger.py"),
 }
-NOT_MUTATED = "reference.py"
+"""Each file is paired with its nearest tests, which is quicker and stricter than running them all."""
 
 
 def stage(part, folder):
@@ -41,7 +52,7 @@ def stage(part, folder):
     shutil.copytree(ROOT / "edge/ctg_edge", package, ignore=skipped)
     shutil.copytree(ROOT / "tests", folder / "tests", ignore=skipped)
     shutil.copy(ROOT / "conftest.py", folder)
-    files = [path for pattern in part.files.split() for path in package.glob(pattern) if path.name != NOT_MUTATED]
+    files = [path for pattern in part.files.split() for path in package.glob(pattern)]
     for path in files:
         path.write_text(_PROPERTY.sub(r"\1    \2 = property(\2)\n\n", path.read_text()))
     settings = {
@@ -49,24 +60,16 @@ def stage(part, folder):
         "only_mutate": [str(path.relative_to(folder)) for path in files],
         "disable_mutation_types": ["string.lower", "string.upper"],  # Each string is changed once already.
         "also_copy": ["conftest.py"],
-        "pytest_add_cli_args": [
-            "--import-mode=importlib",
-            "-o",
-            "pythonpath=. src",
-            "--tb=no",
-            "--assert=plain",
-            "-m",
-            "not hypothesis",
-        ],
         "pytest_add_cli_args_test_selection": [f"tests/{name}" for name in part.tests.split()],
     }
     lines = (f"{name} = {json.dumps(value)}\n" for name, value in settings.items())
-    (folder / "pyproject.toml").write_text("[tool.mutmut]\n" + "".join(lines))
+    (folder / "pyproject.toml").write_text(_PYTEST + "[tool.mutmut]\n" + "".join(lines))
 
 
 def mutmut(folder, *arguments, **options):
     command = [sys.executable, "-m", "mutmut", *arguments]
-    return subprocess.run(command, cwd=folder, check=True, text=True, **options).stdout
+    env = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    return subprocess.run(command, cwd=folder, env=env, check=True, text=True, **options).stdout
 
 
 def share_caught(name, jobs):

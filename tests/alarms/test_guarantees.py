@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 from ctg_edge.alarms.table import RULES
+from ctg_edge.analysis.engine import Engine
 from ctg_edge.domain.settings import AlarmSettings, AnalysisSettings, Settings
+from ctg_edge.domain.trace import Channel, Source
 from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.offline import analyze
@@ -208,3 +210,48 @@ def test_a_lower_baseline_with_accelerations_is_followed_and_raises_nothing(mode
 def test_a_rate_that_stays_under_110_is_never_normal(models):
     minutes = analyze(recording(falling(2700, 900, 10**6, 103)), models=models).minutes
     assert "normal" not in {minute.figo for minute in minutes if minute.t_s > 1140}
+
+
+def first_high_s(alarms):
+    return min(alarm.start_s for alarm in alarms if alarm.priority == "high")
+
+
+@pytest.mark.parametrize(("bpm", "seen_s"), [(55, 30), (90, 30), (90, 90)])
+def test_a_fall_that_ends_in_silence_is_high_in_five_minutes(models, bpm, seen_s):
+    rate = falling(1260, 900, 10**6, bpm, ramp_s=18)
+    rate[4 * (900 + seen_s) :] = 0
+    assert first_high_s(analyze(recording(rate), models=models).alarms) <= 900 + 300
+
+
+def test_a_fall_to_the_mothers_rate_is_high_in_ten_minutes_and_names_her(models):
+    rate = falling(1560, 900, 10**6, 92)
+    rate[4 * 880 : 4 * 905] = 0
+    alarms = analyze(recording(rate, mhr=steady(1560, 92, 2.0, seed=5)), models=models).alarms
+    assert first_high_s(alarms) <= 900 + 600
+    assert all("confirm fetal heart" in alarm.text for alarm in alarms if "risk" not in alarm.id)
+
+
+def live(models, seconds):
+    """The pipeline, after each second."""
+    pipeline = Pipeline(Settings(), Engine(AnalysisSettings(), models))
+    for second in seconds:
+        pipeline.step(second)
+        pipeline.review()
+        yield pipeline
+
+
+def test_deep_decelerations_sound_through_an_acknowledged_flat_trace(models):
+    flat_s = 3600
+    deep = np.interp(np.arange(4 * 1500) / 4 % 150, [0, 12, 77, 89], [0, 60, 60, 0])
+    rate = steady(flat_s + 1500, 150, 0.6) - np.r_[np.zeros(4 * flat_s), deep]
+    heard = []
+    for pipeline in live(models, recording(rate).seconds()):
+        heard += [(pipeline.t_s, alarm.id) for alarm in pipeline.alarms.acknowledge() if alarm.priority == "high"]
+    assert [name for t_s, name in heard if t_s < flat_s][:1] == ["pathological"]
+    assert {name for t_s, name in heard if t_s > flat_s} - {"pathological"}
+
+
+def test_a_fetal_channel_that_says_it_is_the_mothers_is_no_twin(models):
+    hers = Channel((76.0,) * 4, Source.MATERNAL_ECG)
+    *_, pipeline = live(models, (msgspec.structs.replace(each, fhr2=hers) for each in recording(steady(600)).seconds()))
+    assert (pipeline.assessment.twins, pipeline.alarms.shown) == (False, ())

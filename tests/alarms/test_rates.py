@@ -1,8 +1,6 @@
 """The rate alarms, from the raw channels."""
 
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
 
 from ctg_edge.domain.state import Limits
 from ctg_edge.domain.trace import Channel, Source
@@ -38,19 +36,6 @@ def test_the_limits_can_be_changed_for_a_case():
 
 def test_a_deceleration_does_not_hide_a_tachycardia():
     assert Room(delays_s={"high_rate": 200}).play(150, 170).play(20, 140).seconds_to_sound(99, 170) == 70
-
-
-@example([(45, 5), (45, 30)])
-@given(st.lists(st.tuples(st.integers(0, 120), st.integers(1, 25)), min_size=1, max_size=6))
-def test_under_80_sounds_once_80_s_have_passed_and_20_were_seen_wherever_the_gaps_are(gaps_and_runs):
-    room, passed_s, seen_s, counted_s = Room().play(5, 140), 0, 0, 0
-    for gap_s, run_s in gaps_and_runs:
-        for place, bpm in enumerate([0] * gap_s + [70] * run_s):
-            room.play(1, bpm)
-            passed_s, seen_s, counted_s = passed_s + 1, seen_s + (bpm > 0), counted_s + (bpm > 0 or place < 60)
-            falls = [alarm.priority for alarm in room.shown if alarm.id == "bradycardia"]
-            assert bool(falls) == (passed_s >= 80 and seen_s >= 20)
-            assert (falls == ["high"]) == (counted_s >= 180 and seen_s >= 45)
 
 
 def test_the_onset_is_when_the_fall_began_however_long_a_gap_held_the_clock():

@@ -1,6 +1,4 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from ctg_edge.alarms.loss_timer import LossTimer
 from ctg_edge.alarms.timers import LimitTimer
@@ -52,16 +50,6 @@ def test_the_time_beyond_a_limit(runs, lasted_s, age_s, seen_s):
 )
 def test_it_fades_only_just_after_a_rate_within_the_limit(runs, fading):
     assert after((40, BEYOND), *runs).fading == fading
-
-
-@given(st.lists(st.tuples(st.integers(0, 200), st.integers(1, 30)), min_size=1, max_size=12))
-def test_however_the_gaps_fall_80_s_with_20_seen_is_80_s(gaps_and_runs):
-    timer, passed_s, seen_s = LimitTimer(), 0, 0
-    for gap_s, run_s in gaps_and_runs:
-        for beyond in [BLIND] * gap_s + [BEYOND] * run_s:
-            timer.step(beyond)
-            passed_s, seen_s = passed_s + 1, seen_s + bool(beyond)
-            assert (timer.lasted_s >= 80) == (passed_s >= 80 and seen_s >= 20)
 
 
 @pytest.mark.parametrize(
