@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from statistics import median
 from typing import Any
 
 from scipy.stats import binomtest
@@ -29,8 +30,22 @@ def alarm_rates(replays: Sequence[Replay], adverse: Sequence[bool]) -> dict[str,
         "physiological_an_hour": an_hour(sum(alarm.kind == "physiological" for alarm in urgent)),
         "with_technical_an_hour": an_hour(len(urgent)),
         "with_high_alarm": {name: _share_with_high(group) for name, group in groups.items()},
+        "median_warning_min": {
+            "high": _median_warning_min(groups["adverse"], Priority.HIGH),
+            "medium_or_high": _median_warning_min(groups["adverse"], Priority.MEDIUM),
+        },
         "by_alarm_an_hour": {name: an_hour(count) for name, count in counts.most_common()},
     }
+
+
+def _median_warning_min(replays: Sequence[Replay], least: Priority) -> dict[str, Any] | None:
+    """From the first physiological alarm to the end of the recording, in those that have such an alarm."""
+    warnings_min = []
+    for replay in replays:
+        starts_s = [a.start_s for a in replay.alarms if a.kind == "physiological" and a.priority.rank >= least.rank]
+        if starts_s:
+            warnings_min.append((replay.duration_s - min(starts_s)) / 60)
+    return {"minutes": round(median(warnings_min)), "recordings": len(warnings_min)} if warnings_min else None
 
 
 def _share_with_high(replays: Sequence[Replay]) -> dict[str, Any] | None:
