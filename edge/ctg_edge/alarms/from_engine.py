@@ -15,10 +15,12 @@ MILD_GRACE_S = 120
 BURDEN_BPM = 25
 ONE_DECELERATION_S = 150
 """While one deceleration has gone on for this long, it is left to its own alarm."""
-CRITICAL_STRAIN_BPM = 40
-BASELINE_MARGIN_BPM = 3
+HEAVY_STRAIN_BPM, CRITICAL_STRAIN_BPM = 30, 40
+ANSWERING_DECELERATIONS = 9
+"""In 20 minutes. So many come with most of the contractions of a tachysystole."""
+BASELINE_MARGIN_BPM = 4
 """The baseline is an estimate, so it must be over the high limit by this much."""
-UNREACTIVE_RISE_BPM = 15
+UNREACTIVE_RISE_BPM = 17
 """A smaller rise than BASELINE_RISE_BPM is enough once the accelerations have gone too."""
 
 
@@ -39,7 +41,9 @@ def find_patterns(assessment: Assessment, found: list[Condition], high_bpm: int 
         found.append(Condition("long_contraction", age_s=assessment.long_contraction_s))
     if assessment.tachysystole:
         found.append(Condition("tachysystole"))
-        if any(map(_keeps_decelerating, assessment.fetuses)):
+        if any(
+            _keeps_decelerating(each) and each.decelerations >= ANSWERING_DECELERATIONS for each in assessment.fetuses
+        ):
             found.append(Condition("tachysystole_decelerations"))
     if assessment.failures:
         detail = "; ".join(f"{name}: {cause}" for name, cause in assessment.failures.items())
@@ -65,7 +69,11 @@ def _find_decelerations(findings: Findings, found: list[Condition]) -> None:
     if findings.severe_decelerations:
         each_severe = findings.repetitive_severe_s > findings.repetitive_limit_s
         urgent = findings.stays_flat or each_severe or findings.strain_bpm >= CRITICAL_STRAIN_BPM
-        found.append(Condition("severe_decelerations", fetus, urgent=urgent, age_s=findings.repetitive_decelerations_s))
+        age_s = findings.repetitive_decelerations_s
+        if urgent or findings.strain_bpm >= HEAVY_STRAIN_BPM:
+            found.append(Condition("severe_decelerations", fetus, urgent=urgent, age_s=age_s))
+        else:
+            found.append(Condition("deep_decelerations", fetus, age_s=age_s))
     if findings.repetitive_late_s:
         found.append(Condition("late_decelerations", fetus, findings.repetitive_late_s))
 

@@ -120,6 +120,8 @@ class Findings(msgspec.Struct):
     """The mean shortfall from the baseline over the last 20 minutes, counting decelerations only."""
     strain_bpm: float = 0.0
     """The depth of those decelerations, weighted by the signs that this fetus has little in reserve."""
+    decelerations: int = 0
+    """How many there have been in those 20 minutes."""
     low_share: float = 0.0
     """Of the last 10 minutes' signal, the share that is under 100 bpm. Less than 5 minutes counts as 5."""
     repetitive_decelerations_s: int = 0

@@ -19,6 +19,10 @@ PATTERN_WORDS = {
         N_("Repetitive late decelerations"),
         N_("Review the trace. Check the contractions, oxytocin, and the mother's position and blood pressure."),
     ),
+    "deep_decelerations": Wording(
+        N_("Deep decelerations for over 30 minutes"),
+        N_("Review the trace. Check the contractions, oxytocin and the mother's position."),
+    ),
     "baseline_rise": Wording(
         N_("The baseline has risen in this labour"),
         N_("Compare with the start in Trends. Check the decelerations, and the mother's temperature and pulse."),

@@ -27,9 +27,9 @@ PATTERN_RULES = (
     Rule(
         id="severe_decelerations",
         kind="physiological",
-        when="Repetitive decelerations of any type have gone on for 30 min, or 20 with reduced variability, and their "
-        "strain is severe. It is high if variability stays reduced, if most are 50 bpm deep and last a minute, or if "
-        "the strain is critical.",
+        when="Repetitive decelerations of any type have gone on for 30 min, and their strain is 30 or more. It is high "
+        "at a strain of 40, or if most are 50 bpm deep and last a minute. With variability that stays reduced it is "
+        "high after 20 min, at a strain of 20.",
         priority=MEDIUM,
         rises_to=HIGH,
         hysteresis_s=900,
@@ -48,10 +48,20 @@ PATTERN_RULES = (
         needs_engine=True,
     ),
     Rule(
+        id="deep_decelerations",
+        kind="physiological",
+        when="Repetitive decelerations of any type have gone on for 30 min, and their strain is 20 or more.",
+        priority=LOW,
+        hysteresis_s=900,
+        cause="severe_decelerations",
+        yields_to=("fall", "pathological", "deceleration_burden", "late_decelerations"),
+        needs_engine=True,
+    ),
+    Rule(
         id="baseline_rise",
         kind="physiological",
         when="For 10 min the baseline has been 20 bpm above the labour's own reference. With repetitive decelerations "
-        "or reduced variability it is medium, and 15 bpm is enough once the accelerations have gone.",
+        "or reduced variability it is medium, and 17 bpm is enough once the accelerations have gone.",
         priority=LOW,
         rises_to=MEDIUM,
         hysteresis_s=1200,
@@ -94,7 +104,7 @@ PATTERN_RULES = (
     Rule(
         id="tachysystole_decelerations",
         kind="physiological",
-        when="There is tachysystole, and the fetus answers it with repetitive decelerations that are late or deep.",
+        when="There is tachysystole, and the fetus answers it: 9 or more decelerations in 20 min, late or deep.",
         priority=MEDIUM,
         hysteresis_s=900,
         cause="tachysystole",

@@ -26,7 +26,7 @@ from ctg_edge.domain.thresholds import (
 )
 from ctg_edge.dsp.jit import Floats
 
-LEAST_LATE = 2
+LATE_TO_START, LATE_TO_LAST = 3, 1
 """With this many late ones among them, slow variable decelerations count as late too: the two types overlap."""
 HOURLY_REVIEW_MINUTES = 60
 
@@ -83,12 +83,15 @@ class Course:
         findings, t_s = self._findings, self._history.t_s
         pairing = self.pairing = pair(self._history)
         events = [event for event, _ in pairing.decelerations]
+        findings.decelerations = len(events)
         # A toco that shows too many humps, or none, must not hide decelerations that are plain to see.
         plain = findings.strain_bpm >= NOTABLE_STRAIN_BPM and len(events) >= LEAST_DECELERATIONS
         repetitive = events if plain else pairing.series(lambda event: True)
         findings.repetitive_decelerations_s = self._repetitive.update(repetitive, t_s)
 
-        some_late = sum(map(is_late_or_prolonged, events)) >= LEAST_LATE
+        some_late = sum(map(is_late_or_prolonged, events)) >= (
+            LATE_TO_LAST if findings.repetitive_late_s else LATE_TO_START
+        )
         late = pairing.series(lambda event: is_late_or_prolonged(event) or (some_late and is_slow(event)))
         findings.repetitive_late_s = self._late.update(late, t_s)
         findings.repetitive_severe_s = self._severe.update(pairing.series(is_severe), t_s)

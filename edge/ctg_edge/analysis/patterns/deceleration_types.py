@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ctg_edge.analysis.patterns.detector import Run
 from ctg_edge.domain.findings import DecelerationType, Event
-from ctg_edge.domain.thresholds import DEEP_DECELERATION_BPM, PROLONGED_DECELERATION_S
+from ctg_edge.domain.thresholds import PROLONGED_DECELERATION_S
 
 GRADUAL_S = 12
 """From 20% of the depth to 80%. A smooth fall that takes the guidelines' 30 s from onset to nadir takes this."""
@@ -22,7 +22,7 @@ USUAL_LAG_S = 25
 TOCO_WORKS_S = 300
 LONG_VARIABLE_S = 60
 """A variable deceleration that lasts longer is no longer a brief reflex."""
-SEVERE_DEPTH_BPM = 50.0
+SLOW_DEPTH_BPM, SEVERE_DEPTH_BPM = 40.0, 50.0
 
 
 def is_late_or_prolonged(event: Event) -> bool:
@@ -31,7 +31,7 @@ def is_late_or_prolonged(event: Event) -> bool:
 
 def is_slow(event: Event) -> bool:
     """A long, deep variable deceleration that is slow to recover, which by its form alone would be late."""
-    deep = (event.amplitude or 0.0) >= DEEP_DECELERATION_BPM
+    deep = (event.amplitude or 0.0) >= SLOW_DEPTH_BPM
     return deep and is_concerning(event, flat=False) and event.end_s - (event.peak_s or 0.0) > SLOW_RECOVERY_S
 
 

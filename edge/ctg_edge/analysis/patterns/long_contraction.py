@@ -8,7 +8,7 @@ import numpy as np
 from ctg_edge.domain.findings import Event
 from ctg_edge.dsp.jit import Floats
 
-LEAST_RISE = 25.0
+LEAST_RISE = 32.0
 """Toco units above the resting tone."""
 USUAL_HEIGHT_SHARE = 0.7
 """It must also reach this share of the height of the contractions before it."""
@@ -17,7 +17,7 @@ REST_S = 300
 """The resting tone is taken from this long before it."""
 LONGEST_S = 10 * 60
 """A toco that stays up for longer has more likely been tightened."""
-WAVER_SHARE = 0.3
+WAVER_SHARE = 0.15
 """It holds while it stays within this share of its height. A new resting tone, with contractions on it, does not."""
 
 
