@@ -128,6 +128,9 @@ class Courier:
         except OSError as error:
             raise LinkDown(f"{self._receiver}: {cause_of(error)}") from None
         self._line.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for name in ("TCP_KEEPIDLE", "TCP_KEEPINTVL"):  # So that an idle line that is cut shows within a minute.
+            if hasattr(socket, name):
+                self._line.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), int(CONNECT_S))
         return self._line
 
     def _hang_up(self) -> None:

@@ -80,7 +80,7 @@ class MinuteTally:
         if pulses := [rate for second in seconds.values() for rate in second.mhr.bpm if rate]:
             rows.append(Row("NM", codes.MATERNAL_RATE, f"{MOTHER_PLACE}.1", decimal(fmean(pulses)), codes.BPM))
         rows.sort(key=lambda row: row.place)
-        return Observation(self.from_s, min(self.from_s + MINUTE_S, end_s), rows)
+        return Observation(self.from_s, max(seconds) + 1, rows)
 
 
 def _assessment_rows(minute: Minute) -> list[Row]:

@@ -46,8 +46,9 @@ class Sheets:
                 events.append(entry)
         elif isinstance(entry, Remark) and entry.kind in ("marker", "note", "maternal"):
             # Staff type names into notes and marks.
-            text = entry.text[:REMARK_CHARACTERS] if self._with_names or entry.kind == "maternal" else ""
-            if (remark := Remark(entry.t_s, entry.kind, text)) not in (remarks := self._draft(entry.t_s).remarks):
+            text = entry.text[:REMARK_CHARACTERS] if self._with_names else ""
+            remark = entry if entry.kind == "maternal" else Remark(entry.t_s, entry.kind, text)
+            if remark not in (remarks := self._draft(entry.t_s).remarks):
                 remarks.append(remark)
 
     def rows(self, from_s: int, to_s: int) -> bytes:
