@@ -2,6 +2,7 @@
 
 import signal
 
+from ctg_edge.store.reader import Reader
 from tests.screen.bedside import Bedside
 from tests.screen.client import until
 from tests.uplink.receiver import Receiver, phase, values
@@ -20,6 +21,10 @@ def test_the_ward_and_the_record_follow_a_box_and_the_room_does_not_depend_on_th
     box.play([second(140)] * 180, then=second(140))
     until(lambda: view.summary()["Room 2"] == (True,))
     until(lambda: [values(each, "55283-6") for each in receiver.messages() if not phase(each)] == [["140"]] * 3)
+
+    assert broker.settings("Room 2").ward.password not in str(
+        Reader(tmp_path / "data").remarks(box.state()["case"]["id"])
+    )
 
     box.signal(signal.SIGSTOP)  # Its uplink lives on, and must not speak for it.
     until(lambda: view.summary()["Room 2"] == (False, "bed_silent"))

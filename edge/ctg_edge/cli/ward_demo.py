@@ -7,13 +7,12 @@ import secrets
 import tempfile
 import threading
 import time
-import webbrowser
 from collections.abc import Iterator
 from pathlib import Path
 
 from msgspec.structs import replace
 
-from ctg_edge.cli.demo import _has_desktop
+from ctg_edge.cli.demo import open_browser
 from ctg_edge.domain.result import Result
 from ctg_edge.domain.state import Case
 from ctg_edge.domain.trace import Second
@@ -59,7 +58,7 @@ def main(args: argparse.Namespace) -> int:
         threading.Thread(target=_keep_time, args=(beds, stopping), daemon=True).start()
         stack.callback(stopping.set)
         settings = replace(ViewSettings.read(broker.view_file), http=args.http, token="")
-        run_station(settings, folder, on_ready=webbrowser.open if _has_desktop() and not args.no_browser else str)
+        run_station(settings, folder, on_ready=None if args.no_browser else open_browser)
     return 0
 
 

@@ -26,7 +26,7 @@ SAVE_EVERY_S = 0.5
 
 
 def run_station(
-    settings: ViewSettings, data_dir: Path, forget: Sequence[str] = (), on_ready: Callable[[str], object] = str
+    settings: ViewSettings, data_dir: Path, forget: Sequence[str] = (), on_ready: Callable[[str], None] | None = None
 ) -> None:
     """Until SIGINT or SIGTERM. `on_ready` is given the page's address."""
     settings.check()
@@ -41,7 +41,7 @@ def run_station(
     asyncio.run(_serve(settings, Board(roster, translator(settings.language)), path, on_ready))
 
 
-async def _serve(settings: ViewSettings, board: Board, path: Path, on_ready: Callable[[str], object]) -> None:
+async def _serve(settings: ViewSettings, board: Board, path: Path, on_ready: Callable[[str], None] | None) -> None:
     host, port = settings.address
     stopping = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -57,7 +57,8 @@ async def _serve(settings: ViewSettings, board: Board, path: Path, on_ready: Cal
             raise InputError(f"http {settings.http}: cannot listen there: {cause_of(error)}") from None
         url = f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}"
         print(f"The ward view is at {url}", flush=True)
-        on_ready(url)
+        if on_ready:
+            on_ready(url)
         with subscribed(settings.login, board):
             await _keep_roster(board, path, website, stopping)
     finally:

@@ -220,6 +220,19 @@ def test_the_stretch_is_never_hers_once_it_is_a_new_patient(room, sent):
     assert not any(ANNA.identifier in str(message) for message in sent)
 
 
+def test_a_rate_taken_for_the_mothers_is_left_out_of_a_stretch_that_moves_too(room, sent):
+    room.state = replace(room.state, t_s=2400, ask_same_patient=True, false_signal=(True, False))
+    room.play(30, second(80))
+    room.state = replace(room.state, false_signal=(False, False))
+    room.play(33, second(150))
+    room.follower.close_case(2400)
+    room.begin("case-2", STARTED_UNIX + 2400)
+    room.play(30, second(80), publishing=False)
+    room.play(33, second(150), publishing=False)
+    room.set()
+    assert (sent[-1]["PID.3"], values(sent[-1], FETAL_RATE)) == ("case-2", ["150"])
+
+
 def test_what_was_sent_as_hers_and_then_moves_to_another_case_is_withdrawn(room, sent):
     room.play(190)
     room.follower.close_case(100)

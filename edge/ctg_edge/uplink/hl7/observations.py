@@ -1,6 +1,6 @@
 """The rows of an observation message: a minute of trace, or something noted at a moment."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import NamedTuple
@@ -48,11 +48,11 @@ class MinuteTally:
     from_s: int
     seconds: dict[int, Second] = field(default_factory=dict)
     assessed: list[Minute] = field(default_factory=list)
-    doubted: set[tuple[int, int]] = field(default_factory=set)
-    """The seconds and fetal channels whose rate the box took for the mother's at the time."""
 
-    def observation(self, state: State, false_signals: Sequence[Event], end_s: int) -> Observation | None:
-        """Nothing from `end_s` on counts. A value that is not known has no row."""
+    def observation(
+        self, state: State, doubted: Container[tuple[int, int]], false_signals: Sequence[Event], end_s: int
+    ) -> Observation | None:
+        """Nothing from `end_s` on counts, nor a `doubted` second of a channel. An unknown value has no row."""
         seconds = {t_s: second for t_s, second in self.seconds.items() if t_s < end_s}
         if not seconds:
             return None
@@ -63,7 +63,7 @@ class MinuteTally:
             rates = [
                 rate
                 for t_s, second in seconds.items()
-                if (t_s, channel) not in self.doubted and not any(e.start_s <= t_s < e.end_s for e in stretches)
+                if (t_s, channel) not in doubted and not any(e.start_s <= t_s < e.end_s for e in stretches)
                 for rate in (second.fhr1 if channel == 1 else second.fhr2).bpm
                 if rate
             ]

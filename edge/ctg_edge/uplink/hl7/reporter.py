@@ -7,7 +7,7 @@ from ctg_edge.domain.alarm import Alarm
 from ctg_edge.domain.findings import Event, Minute
 from ctg_edge.domain.follower import Follower
 from ctg_edge.domain.settings import Settings
-from ctg_edge.domain.state import Entry, Remark, State
+from ctg_edge.domain.state import Case, Entry, Remark, State
 from ctg_edge.domain.trace import Second
 from ctg_edge.uplink import codes
 from ctg_edge.uplink.hl7.alerts import Alert, Alerts, Change, alert_message
@@ -18,6 +18,7 @@ ASSESSMENT_WAIT_S = 3
 """A minute's class follows its last second. After this long the minute goes without one."""
 MOST_UNCONFIRMED = 24 * 60
 FALSE_SIGNALS_HELD = 200
+DOUBTED_HELD = 4 * 3600
 
 
 class Reporter(Follower):
@@ -32,10 +33,19 @@ class Reporter(Follower):
         self._alarms: list[Alarm] = []
         self._remarks: list[Remark] = []
         self._false_signals: deque[Event] = deque(maxlen=FALSE_SIGNALS_HELD)
+        self._doubted: deque[tuple[int, int]] = deque(maxlen=DOUBTED_HELD)
+        """The seconds and fetal channels whose rate the box took for the mother's at the time."""
+        self._moved_from: Case | None = None
         self._unconfirmed: deque[Observation] = deque(maxlen=MOST_UNCONFIRMED)
         """Sent under no name, and to be sent again under hers if staff say that she is the same patient."""
         self._named, self._named_until_s = Whose(), 0
         """Who she was last said to be, and the end of what has been sent as hers."""
+
+    def open_case(self, case: Case) -> None:
+        """A stretch that moves here comes without its events, so what was doubted of it moves along."""
+        by_s = round(self._moved_from.started_unix - case.started_unix) if self._moved_from else None
+        moved = [] if by_s is None else [(t_s + by_s, channel) for t_s, channel in self._doubted]
+        self._doubted, self._moved_from = deque(moved, DOUBTED_HELD), None
 
     def add_second(self, t_s: int, second: Second) -> None:
         from_s = t_s - t_s % MINUTE_S
@@ -60,9 +70,7 @@ class Reporter(Follower):
         self._alarms.clear()
         while self._unconfirmed and not state.ask_same_patient:
             self._observe(self._unconfirmed.popleft())
-        latest_s = state.t_s - 1
-        if tally := self._tallies.get(latest_s - latest_s % MINUTE_S):
-            tally.doubted |= {(latest_s, channel) for channel, false in enumerate(state.false_signal, 1) if false}
+        self._doubted += [(state.t_s - 1, channel) for channel, false in enumerate(state.false_signal, 1) if false]
         due = [
             tally
             for tally in self._tallies.values()
@@ -75,9 +83,10 @@ class Reporter(Follower):
         moved_from_s = end_s if end_s < state.t_s else end_s + 1  # A note may be dated at the case's very end.
         self._report(list(self._tallies.values()), [each for each in self._remarks if each.t_s < moved_from_s], end_s)
         self._announce(self.alerts.end_all(max(state.t_s, end_s)))
-        if self._named_until_s > end_s:
+        if self._named_until_s > end_s and not state.standby:
             row = Row("ST", codes.WITHDRAWN, f"{NOTES_PLACE}.4", codes.WITHDRAWN.text)
             self._send_observation(Observation(end_s, self._named_until_s, [row]), self._named)
+        self._moved_from = state.case if state.ask_same_patient and end_s < state.t_s else None
         self._state, self._named_until_s = State(), 0
         for held in (self._alarms, self._false_signals, self._unconfirmed):
             held.clear()
@@ -89,7 +98,8 @@ class Reporter(Follower):
     def _report(self, tallies: list[MinuteTally], remarks: list[Remark], end_s: int) -> None:
         state = self._state
         false_signals = [*self._false_signals, *(event for event in state.provisional if event.kind == "false_signal")]
-        found = [self._tallies.pop(tally.from_s).observation(state, false_signals, end_s) for tally in tallies]
+        doubted = set(self._doubted) if tallies else set()
+        found = [self._tallies.pop(tally.from_s).observation(state, doubted, false_signals, end_s) for tally in tallies]
         if state.case:
             found += [of_remark(remark, state.case.started_unix) for remark in remarks]
             for observation in sorted(filter(None, found), key=lambda each: each.to_s):

@@ -24,6 +24,11 @@ class TileSurface extends Surface {
   get rem() {
     return Math.min(this.width / REMS_ACROSS, LARGEST_REM_PX * devicePixelRatio);
   }
+
+  /** However small the tile, a trace is never thinner than a pixel. */
+  stroke(path, colour, width, dash) {
+    super.stroke(path, colour, Math.max(width, 1 / this.rem), dash);
+  }
 }
 
 /** What the line under the name says when there is no alarm. */
