@@ -7,7 +7,7 @@ from ctg_edge.domain.alarm import Alarm
 from ctg_edge.domain.findings import Event, Minute
 from ctg_edge.domain.follower import Follower
 from ctg_edge.domain.settings import Settings
-from ctg_edge.domain.state import Case, Entry, Remark, State
+from ctg_edge.domain.state import Entry, Remark, State
 from ctg_edge.domain.trace import Second
 from ctg_edge.uplink import codes
 from ctg_edge.uplink.hl7.alerts import Alert, Alerts, Change, alert_message
@@ -35,17 +35,12 @@ class Reporter(Follower):
         self._false_signals: deque[Event] = deque(maxlen=FALSE_SIGNALS_HELD)
         self._doubted: deque[tuple[int, int]] = deque(maxlen=DOUBTED_HELD)
         """The seconds and fetal channels whose rate the box took for the mother's at the time."""
-        self._moved_from: Case | None = None
+        self._left_at_s: int | None = None
+        """The last case's time when its end moved to this one, until this one's first state."""
         self._unconfirmed: deque[Observation] = deque(maxlen=MOST_UNCONFIRMED)
         """Sent under no name, and to be sent again under hers if staff say that she is the same patient."""
         self._named, self._named_until_s = Whose(), 0
         """Who she was last said to be, and the end of what has been sent as hers."""
-
-    def open_case(self, case: Case) -> None:
-        """A stretch that moves here comes without its events, so what was doubted of it moves along."""
-        by_s = round(self._moved_from.started_unix - case.started_unix) if self._moved_from else None
-        moved = [] if by_s is None else [(t_s + by_s, channel) for t_s, channel in self._doubted]
-        self._doubted, self._moved_from = deque(moved, DOUBTED_HELD), None
 
     def add_second(self, t_s: int, second: Second) -> None:
         from_s = t_s - t_s % MINUTE_S
@@ -66,6 +61,10 @@ class Reporter(Follower):
 
     def publish(self, state: State) -> None:
         self._state = state
+        if self._left_at_s is not None:
+            # A stretch that has moved here comes without its events, so what was doubted of it moves along.
+            by_s, self._left_at_s = state.t_s - self._left_at_s, None
+            self._doubted = deque(((t_s + by_s, channel) for t_s, channel in self._doubted), DOUBTED_HELD)
         self._announce(self.alerts.follow(self._alarms, state))
         self._alarms.clear()
         while self._unconfirmed and not state.ask_same_patient:
@@ -86,7 +85,10 @@ class Reporter(Follower):
         if self._named_until_s > end_s and not state.standby:
             row = Row("ST", codes.WITHDRAWN, f"{NOTES_PLACE}.4", codes.WITHDRAWN.text)
             self._send_observation(Observation(end_s, self._named_until_s, [row]), self._named)
-        self._moved_from = state.case if state.ask_same_patient and end_s < state.t_s else None
+        if state.ask_same_patient and end_s < state.t_s:
+            self._left_at_s = state.t_s
+        else:
+            self._doubted.clear()
         self._state, self._named_until_s = State(), 0
         for held in (self._alarms, self._false_signals, self._unconfirmed):
             held.clear()
