@@ -38,10 +38,11 @@ from ctg_edge.ward.rehearsal import LocalBroker, play
 from ctg_edge.ward.roster import Roster
 
 BEDS = (20, 200)
-MEASURED_S = 120
+MEASURED_S = 90
 PAST_S = 25 * 60
 ALARMS_PER_S = 5
 PARTS = 3
+MOST_RETURN_S = 60
 HOURS = (1, 6, 12, 24, 36)
 FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--no-first-run"]
 # An alarm counts as shown at the first frame after its words are on its tile.
@@ -111,7 +112,7 @@ def measure(count: int, measured_s: int, browser) -> list[str]:
         stack.callback(view.terminate)
         uplink = Uplink(Wiring(broker.settings(names[0]), str(folder), print))
         followers = [uplink, *(Publisher(broker.settings(name)) for name in names[1:])]
-        beds = Beds(followers, settle_s + measured_s + 10)
+        beds = Beds(followers, settle_s + measured_s + MOST_RETURN_S + 10)
         for follower in followers:
             follower.start()
             stack.callback(follower.close)
@@ -128,6 +129,14 @@ def measure(count: int, measured_s: int, browser) -> list[str]:
         beds.run(3)
         shown, offline = page.evaluate("[shown, offline]")
 
+        broker.close()
+        beds.run(2)
+        broker.start()
+        back_s = 0
+        while back_s < MOST_RETURN_S and not page.inner_text("#tally").startswith(f"{count} "):
+            beds.run(1)
+            back_s += 1
+
     # One that never showed counts as infinitely late.
     delays_s = [shown.get(str(number), np.inf) / 1000 - unix for number, unix in enumerate(beds.raised_unix)]
     cpu_s, megabytes = np.moveaxis(np.array(readings), 2, 0)
@@ -137,6 +146,7 @@ def measure(count: int, measured_s: int, browser) -> list[str]:
         str(len(delays_s)),
         " / ".join(f"{np.quantile(delays_s, share, method='higher'):.2f}" for share in (0.5, 0.99, 1)),
         str(offline),
+        f"{back_s} s" if back_s < MOST_RETURN_S else "never",
         *(
             f"{', '.join(f'{each:.1f}' for each in percents[:, process])}%; "
             f"{', '.join(f'{each:.0f}' for each in megabytes[1:, process])} MB"
@@ -189,6 +199,7 @@ def report(beds=BEDS, measured_s: int = MEASURED_S) -> None:
         "Alarms",
         "To the page: median / p99 / worst, s",
         "Beds lost",
+        "All back after a broker restart",
         "Ward view",
         "Broker",
         "One uplink",
