@@ -70,6 +70,7 @@ def test_tiles_show_each_bed_the_most_urgent_stands_out_and_it_sounds(page, wait
     other.alarm(high, shown=[high])
     expect(page.locator("#headline")).to_contain_text(f"Room 10: {FALL.text}")
     expect(page.locator(".most-urgent")).to_have_attribute("data-bed", "room-10")
+    expect(tile).not_to_contain_text("Normal")
     page.touchscreen.tap(5, 895)
     expect(page.locator("#sound-off")).to_be_hidden()
     wait(lambda: page.evaluate(HEARD) == "high")

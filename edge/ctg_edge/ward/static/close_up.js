@@ -2,7 +2,7 @@
 
 import { byId, changed, element, enable, setClass, setText, show } from "./dom.js";
 import { SAY } from "./sentences.js";
-import { Tile, alarmWords } from "./tile.js";
+import { Tile, alarmWords, classed } from "./tile.js";
 import { duration } from "./time.js";
 import { STARS, classOf } from "./words.js";
 
@@ -82,7 +82,7 @@ export class CloseUp {
     tile.write(bed);
     const details = [
       ...bed.alarms.map((alarm) => [`${STARS[alarm.priority]} ${alarmWords(alarm, bed)}`, alarm.check]),
-      ...(bed.receiving ? bed.minutes : []).map((minute) => [
+      ...classed(bed).map((minute) => [
         `${bed.strip.twins ? `${minute.fetus}: ` : ""}${minute.guideline.toUpperCase()} ${classOf(minute).name}`,
         minute.reasons.join(" · "),
       ]),

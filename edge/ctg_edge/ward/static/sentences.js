@@ -30,7 +30,6 @@ export const SAY = {
   offMonitor: (left) => _("Off the monitor, {left} left", { left }),
   audioPaused: _("sound paused in the room"),
   acknowledged: _("acknowledged"),
-  also: (alarms) => _("Also: {alarms}", { alarms }),
   lastKnown: (alarm) => _("Last known: {alarm}", { alarm }),
   cannotShow: _("This bed cannot be shown"),
   fhr: _("FHR"),

@@ -6,18 +6,22 @@ import { SAY } from "./sentences.js";
 import { drawSheet } from "./sheet.js";
 import { Surface } from "./surface.js";
 import { countdown } from "./time.js";
-import { STARS, classOf, presentText, twin } from "./words.js";
+import { STARS, alsoText, classOf, isSounding, presentText, twin } from "./words.js";
 
 const BLANK = "---";
 /** With the canvas's proportions in ward.css, lettering of this size leaves room for 20 minutes of paper. */
 const REMS_ACROSS = 36;
 const LARGEST_REM_PX = 18;
 
-const isSounding = (alarm) => alarm.acknowledged_s === null || alarm.sounding_again;
-
 export function alarmWords(alarm, bed) {
-  const text = presentText(alarm, bed.strip?.twins);
-  return alarm.also.length ? `${text}. ${SAY.also(alarm.also.join("; "))}` : text;
+  return [presentText(alarm, bed.strip?.twins), alsoText(alarm)].filter(Boolean).join(". ");
+}
+
+/** The minutes whose class may be shown. A class lags a sudden fall, so "Normal" never stands beside that alarm. */
+export function classed(bed) {
+  if (!bed.receiving || bed.standby) return [];
+  const alarming = (fetus) => bed.alarms.some((alarm) => alarm.kind === "physiological" && alarm.fetus === fetus);
+  return bed.minutes.filter((minute) => classOf(minute).colour !== "normal" || !alarming(minute.fetus));
 }
 
 class TileSurface extends Surface {
@@ -87,7 +91,7 @@ export class Tile {
     setText(this.part(".who"), [...who, bed.patient?.name, bed.patient?.identifier].filter(Boolean).join(" · "));
 
     const twins = bed.strip?.twins;
-    const grades = bed.receiving && !bed.standby ? bed.minutes.map((minute) => [minute.fetus, classOf(minute)]) : [];
+    const grades = classed(bed).map((minute) => [minute.fetus, classOf(minute)]);
     if (changed(this.part(".grades"), grades, twins)) {
       const chips = grades.map(([fetus, { name, colour }]) => {
         const chip = element("b", "", twins ? `${fetus}: ${name}` : name);
