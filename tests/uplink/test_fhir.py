@@ -9,6 +9,7 @@ import pytest
 from fhir.resources.R4B.bundle import Bundle
 from msgspec.structs import replace
 
+from ctg_edge.cli import main
 from ctg_edge.domain.findings import Event
 from ctg_edge.domain.settings import StoreSettings
 from ctg_edge.domain.state import Case, Patient
@@ -21,7 +22,7 @@ PDF = b"%PDF-1.4 \xff"
 
 
 @pytest.fixture(scope="module")
-def export(tmp_path_factory):
+def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("record")
     store = Store(folder, StoreSettings())
     store.open_case(Case("case-1", STARTED_UNIX))
@@ -31,7 +32,11 @@ def export(tmp_path_factory):
     store.add_entry(Event("false_signal", 1, 3, 4, known_s=5))
     store.close_case(3601)
     store.close()
+    return folder
 
+
+@pytest.fixture
+def export(folder):
     def run(**changes):
         file, reader = io.BytesIO(), Reader(folder)
         write_bundle(reader, replace(reader.case(), **{"patient": ANNA, "bed": "Room 3", **changes}), file, PDF)
@@ -86,3 +91,13 @@ def test_a_synthetic_case_is_marked_on_every_resource(export):
 def test_an_anonymous_case_has_no_date_and_no_empty_element(export):
     text = json.dumps(export(patient=Patient(), bed="", started_unix=0))
     assert not re.search(r'\d{4}-\d\d-\d\dT|""|null|\[\]|\{\}', text)
+
+
+@pytest.mark.parametrize("flags", [[], ["--anonymous"]])
+def test_the_export_command_writes_the_bundle_with_a_real_pdf(folder, tmp_path, flags):
+    out = tmp_path / "case.json"
+    assert main(["export", "--data-dir", str(folder), "--format", "fhir", "--out", str(out), *flags]) == 0
+    Bundle.model_validate_json(text := out.read_text())
+    [document] = resources(json.loads(text), "DocumentReference")
+    assert base64.b64decode(document["content"][0]["attachment"]["data"]).startswith(b"%PDF")
+    assert ("2027-01-15" in text, "case-1" in text) == (not flags, not flags)
