@@ -46,17 +46,18 @@ def rise(urgent):
         ({"burden_bpm": 25}, [Condition("deceleration_burden", 2)]),
         ({"burden_bpm": 25, "deceleration_s": 150, **DEEP}, [prolonged(150, 150)]),
         ({"repetitive_severe_s": 2000}, [severe(True)]),
-        ({"repetitive_decelerations_s": 2000, "strain_bpm": 39}, [severe(False, 2000)]),
+        ({"repetitive_decelerations_s": 2000, "strain_bpm": 29}, [Condition("deep_decelerations", 2, age_s=2000)]),
+        ({"repetitive_decelerations_s": 2000, "strain_bpm": 30}, [severe(False, 2000)]),
         ({"repetitive_decelerations_s": 2000, "strain_bpm": 40}, [severe(True, 2000)]),
         ({"repetitive_decelerations_s": 2000, "strain_bpm": 39, **FLAT}, [severe(True, 2000), REDUCED]),
         ({"repetitive_late_s": 60}, [LATE]),
-        ({"steady_baseline_bpm": 162}, []),
-        ({"steady_baseline_bpm": 163}, [Condition("high_rate", 2, 600)]),
-        ({"baseline_rise_bpm": 15}, []),
+        ({"steady_baseline_bpm": 163}, []),
+        ({"steady_baseline_bpm": 164}, [Condition("high_rate", 2, 600)]),
+        ({"baseline_rise_bpm": 17}, []),
         ({"baseline_rise_bpm": 20}, [rise(False)]),
-        ({"baseline_rise_bpm": 15, **FLAT}, [rise(True), REDUCED]),
-        ({"baseline_rise_bpm": 15, "repetitive_late_s": 60}, [LATE, rise(True)]),
-        ({"baseline_rise_bpm": 15, "repetitive_late_s": 60, "reactive": True}, [LATE]),
+        ({"baseline_rise_bpm": 17, **FLAT}, [rise(True), REDUCED]),
+        ({"baseline_rise_bpm": 17, "repetitive_late_s": 60}, [LATE, rise(True)]),
+        ({"baseline_rise_bpm": 17, "repetitive_late_s": 60, "reactive": True}, [LATE]),
         ({"increased_variability_s": 60}, [Condition("increased_variability", 2, 60)]),
         ({"sinusoidal_s": 60}, [Condition("sinusoidal", 2, 60)]),
     ],
@@ -65,9 +66,12 @@ def test_the_second_twins_findings(findings, expected):
     assert found(**findings) == expected
 
 
-@pytest.mark.parametrize(("repetitive_s", "strain_bpm", "answered"), [(60, 25, True), (60, 1, False), (0, 25, False)])
-def test_tachysystole_that_either_twin_answers(repetitive_s, strain_bpm, answered):
-    conditions = found(tachysystole=True, repetitive_decelerations_s=repetitive_s, strain_bpm=strain_bpm)
+@pytest.mark.parametrize(
+    ("repetitive_s", "strain_bpm", "count", "answered"),
+    [(60, 3, 9, True), (60, 2, 9, False), (0, 3, 9, False), (60, 3, 8, False)],
+)
+def test_tachysystole_that_either_twin_answers(repetitive_s, strain_bpm, count, answered):
+    conditions = found(True, repetitive_decelerations_s=repetitive_s, strain_bpm=strain_bpm, decelerations=count)
     assert conditions == [Condition("tachysystole"), Condition("tachysystole_decelerations")][: 1 + answered]
 
 
