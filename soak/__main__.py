@@ -11,6 +11,7 @@ from functools import partial
 from itertools import count
 
 from ctg_edge.errors import InputError
+from ctg_edge.startup import kernel_cache
 
 
 def main() -> int:
@@ -38,6 +39,7 @@ def main() -> int:
 
 
 def _soak(args: argparse.Namespace, totals: Counter[str]) -> None:
+    kernel_cache.ensure()  # Or the first boxes would still be compiling when their final events are due.
     from soak.kills import KILLS_A_RECORD, run_kills
     from soak.labours import recordings, run_shift
 

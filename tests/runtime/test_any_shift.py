@@ -1,9 +1,12 @@
 """The promises about alarms and about cases, through any order of traces, presses, breaks, boots and kills."""
 
 import shutil
+import sqlite3
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
@@ -95,3 +98,30 @@ class AnyShift(RuleBasedStateMachine):
 
 TestAnyShift = AnyShift.TestCase
 TestAnyShift.settings = settings(max_examples=25, stateful_step_count=12, suppress_health_check=list(HealthCheck))
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        "DELETE FROM runs WHERE key = (SELECT min(key) FROM runs)",
+        "UPDATE entries SET number = (SELECT min(number) FROM cases) WHERE body LIKE '%note 1%'",
+        "INSERT INTO entries SELECT * FROM entries WHERE body LIKE '%note 1%'",
+        "DELETE FROM entries WHERE kind = 'alarm'",
+        "UPDATE entries SET body = json_set(body, '$.acknowledged_s', NULL) WHERE kind = 'alarm'",
+        "DELETE FROM entries WHERE kind = 'event'",
+        "UPDATE entries SET body = json_set(body, '$.unconfirmed', json('false')) WHERE kind = 'cover'",
+    ],
+)
+def test_the_audit_notices_a_wrong_record(tmp_path, spoil):
+    shift = Shift(tmp_path)
+    shift.play(SECONDS["normal"][:20])
+    shift.restart(0, boot=True, another_woman=True)
+    shift.play(SECONDS["a bradycardia"][:150])
+    shift.note(typed=True)
+    shift.press(Acknowledge())
+    shift.finish(thoroughly=False)
+    with closing(sqlite3.connect(shift.box.reader.path)) as connection, connection:
+        connection.execute(spoil)
+    with pytest.raises(AssertionError, match=r"^[67]: "):
+        shift.finish(thoroughly=False)
+    shift.box.kill()

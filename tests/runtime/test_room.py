@@ -192,6 +192,8 @@ def test_the_mother_may_stay_on_the_monitor_after_the_birth_but_the_next_woman_i
     assert box.play([Saturation(98, 85), *mother_alone]).alarms == ()
     box.restart()
     assert box.play([*mother_alone, *[BLANK] * 1900]).alarms == ()
+    box.restart()
+    assert box.play([BLANK] * 100).alarms == ()
     state = box.play(mother_alone[:100])
     assert state.ask_same_patient and [alarm.id for alarm in state.alarms] == ["signal_lost"]
 

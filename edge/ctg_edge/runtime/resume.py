@@ -60,15 +60,16 @@ def take_up(stored: Resumed, outage: Outage, settings: Settings, recorder: Recor
         case.hold(remark)
         if remark.kind == "maternal":
             case.vitals.recall(remark)
-    if cover.vacated:
-        channels.await_fetus()
-    if cover.watched or (watched and not cover.vacated):
+    # The cover says whether the mother's pulse was taken for a patient, so recalling it must not decide that again.
+    channels.await_fetus()
+    if cover.watched or sum(any(one.fhr1.bpm + one.fhr2.bpm) for _, one in stored.seconds) >= SOMEBODY_S:
         channels.admit()
     twins = len(stored.minutes) > 1 and stored.minutes[0].t_s == stored.minutes[1].t_s
     case.pipeline.assessment.twins |= twins
     seconds = dict(stored.seconds)
     choices = [(remark.t_s, choice) for remark in stored.remarks if (choice := commands.choice_of(remark))]
     case.recall((seconds.get(t_s, GAP) for t_s in range(case.t_s, now_s)), choices)
+    channels.await_fetus(cover.vacated)
     if not any(alarm.id == "link_lost" and alarm.end_s is None for alarm in stored.alarms):
         channels.forget_silence()
     case.pipeline.alarms.restore(stored.alarms)
