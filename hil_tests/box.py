@@ -2,6 +2,7 @@
 
 import json
 import time
+import urllib.error
 import urllib.request
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,7 @@ PATIENCE_S = 180
 """Long, because a loaded machine is not a fault. What must be prompt has its deadline in a scenario."""
 _ASK_EVERY_S = 0.05
 _OBEYS_WITHIN_S = 1.0
+_MOST_ERROR_BYTES = 300
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -28,6 +30,8 @@ class Box:
             request = urllib.request.Request(f"{self.url}/api/{route}", data, self._headers)
             with _OPENER.open(request, timeout=PATIENCE_S) as response:
                 return json.load(response)
+        except urllib.error.HTTPError as error:
+            raise RigError(f"{error.url}: {error}: {error.read(_MOST_ERROR_BYTES).decode(errors='replace')}") from error
         except (OSError, ValueError) as error:
             raise RigError(f"{self.url}/api/{route}: {error}") from error
 

@@ -4,10 +4,12 @@ import math
 import random
 import time
 
-from ctg_edge.domain.trace import Second
+from ctg_edge.domain.thresholds import HIGHEST_NORMAL_BPM, LOWEST_NORMAL_BPM
+from ctg_edge.domain.trace import Channel, Second
 from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
 from ctg_edge.link.messages import Marker, Note
 from ctg_edge.link.protocols import PROTOCOLS
+from ctg_edge.runtime.danger import GONE_S, RECOVERED_S
 from ctg_edge.store.reader import Reader, StoredCase
 from hil_tests.box import Box, RigError, same_case, wait_for
 from hil_tests.cable import Cable
@@ -17,6 +19,7 @@ from hil_tests.process import OwnBox
 from hil_tests.scenario import Scenario
 from hil_tests.script import MONITOR_MARK, Press
 
+_CALM = Second(Channel((135.0, 135.0, 135.0, 135.0)))
 LEAD_IN_S = 2
 SETTLE_S = 3
 """Real time before and after a fault that needs it."""
@@ -47,7 +50,7 @@ class Player:
         self._moments |= scenario.looks_s | {press.at_s for press in scenario.presses}
         self._reader = Reader(own_box.data_dir) if own_box and scenario.reads_the_disk else None
 
-    def play(self) -> Observed:
+    def play(self, more_to_come: bool = False) -> Observed:
         recording = self._scenario.trace()
         self._box.wait_for_analysis()
         self._box.new_patient()
@@ -60,7 +63,21 @@ class Player:
                 if t_s in self._moments:
                     self._act(t_s)
                 self._send(t_s, second)
-        return self._collect(earlier)
+        observed = self._collect(earlier)
+        if more_to_come:
+            self._calm()
+        return observed
+
+    def _calm(self) -> None:
+        """The box carries a rate that is out of limits into the next case, so end on a normal one."""
+        last = [bpm for sent in self._observed.sent[-GONE_S:] for bpm in sent.second.fhr1.bpm + sent.second.fhr2.bpm]
+        if all(LOWEST_NORMAL_BPM <= bpm <= HIGHEST_NORMAL_BPM for bpm in last if bpm):
+            return
+        for _ in range(2 * RECOVERED_S):
+            self._bench.cable.still_moving()
+            self._monitor.wait_turn()
+            self._monitor.send(_CALM)
+        self._catch_up("Rig after the end")
 
     def _act(self, t_s: int) -> None:
         if t_s and not any(fault.blocks for fault in self._active):

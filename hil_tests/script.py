@@ -6,11 +6,12 @@ from typing import Any, Literal, get_args
 import msgspec
 
 from ctg_edge.domain.alarm import Priority
-from ctg_edge.domain.commands import Command
+from ctg_edge.domain.commands import ClockSet, Command
 from hil_tests.fault import Seconds
 
 MONITOR_MARK = "monitor_mark"
-COMMANDS = (*(str(each.__struct_config__.tag) for each in get_args(Command)), MONITOR_MARK)
+COMMANDS = (*(str(each.__struct_config__.tag) for each in get_args(Command) if each is not ClockSet), MONITOR_MARK)
+"""`ClockSet` is no button: the box sends it to itself."""
 
 
 class Strict(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

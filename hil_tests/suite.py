@@ -134,7 +134,7 @@ def _play(scenario: Scenario, box: Box, cable: Cable, *, start: bool = False, st
             for fault in scenario.faults:
                 fault.prepare(box)
             box.start()
-        observed = Player(scenario, box, cable).play()
+        observed = Player(scenario, box, cable).play(more_to_come=not stop)
         outcome = judge(scenario, observed)
         if stop and isinstance(box, OwnBox):
             box.stop()
