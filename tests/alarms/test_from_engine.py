@@ -5,6 +5,7 @@ import pytest
 from ctg_edge.alarms.from_engine import find_patterns
 from ctg_edge.domain.alarm import Condition
 from ctg_edge.domain.findings import Assessment, Findings
+from ctg_edge.domain.thresholds import LONG_CONTRACTION_S
 from tests.alarms.room import Room
 
 FLAT = {"reduced_variability_s": 3000}
@@ -77,9 +78,9 @@ def test_tachysystole_that_either_twin_answers(repetitive_s, strain_bpm, count, 
 
 def test_a_long_contraction_and_failed_analyses():
     conditions = []
-    find_patterns(Assessment(long_contraction_s=400, failures={"bands": "a", "risk": "b"}), conditions)
+    find_patterns(Assessment(long_contraction_s=LONG_CONTRACTION_S, failures={"bands": "a", "risk": "b"}), conditions)
     assert conditions == [
-        Condition("long_contraction", age_s=400),
+        Condition("long_contraction", age_s=LONG_CONTRACTION_S),
         Condition("analysis_unavailable", detail="bands: a; risk: b"),
     ]
 

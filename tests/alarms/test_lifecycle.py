@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from ctg_edge.alarms.lifecycle import Lifecycle
 from ctg_edge.alarms.table import RULES
+from ctg_edge.alarms.table.rule import Rule
 from ctg_edge.domain.alarm import Alarm, Condition, Priority
 from ctg_edge.words.alarms import ALARM_WORDS, MAY_BE_MATERNAL
 from tests.alarms.promises import FALLS, UNWATCHED
@@ -92,6 +93,7 @@ class TestBeginningAndEnd:
 
     def test_the_onset_is_that_of_the_oldest_condition_and_never_before_the_case(self):
         assert having(MEDIUM_FALL, Condition("low_rate", 1, 101)).shown[0].onset_s == 900
+        assert having(HIGH_FALL, Condition("low_rate", 1, 101)).shown[0].onset_s == 821
         assert having(MEDIUM_FALL._replace(lasted_s=5000)).shown[0].onset_s == 0
 
     def test_high_latches_and_sounds_until_acknowledged(self):
@@ -125,6 +127,16 @@ class TestBeginningAndEnd:
         assert seconds_to_sound(alarms, MEDIUM_FALL._replace(lasted_s=1), most_s=80) is None
         assert seconds_to_sound(alarms, MEDIUM_FALL) == 1
         assert [(alarm.priority, alarm.start_s) for alarm in alarms.shown] == [("high", 1001)]
+
+    def test_a_cases_first_alarm_sounds_and_can_be_silenced_at_once(self):
+        alarms = Lifecycle({"storage_failing": 0}, 120)
+        assert (alarms.t_s, alarms.pause_left_s) == (0, 0)
+        alarms.step(0, [DISK])
+        assert (alarms.audible, len(alarms.acknowledge())) == ("low", 1)
+
+    def test_the_engines_alarms_end_once_it_runs(self):
+        alarms = silenced(PATHOLOGICAL)
+        assert hold(alarms, 700)[0].end_s == 1006 + RULES["pathological"].hysteresis_s
 
     def test_the_engines_alarms_wait_and_remind_while_it_starts(self):
         alarms = silenced(PATHOLOGICAL, MEDIUM_FALL)
@@ -181,6 +193,10 @@ class TestANewOrGraverDangerSounds:
         alarms = silenced(HIGH_FALL)
         hold(alarms, 1, HIGH_FALL, PATHOLOGICAL, BURDEN)
         assert shown(alarms) == [("pathological", "high"), ("bradycardia", "high")]
+
+    def test_a_rule_is_its_own_cause_unless_it_names_one(self):
+        row = {"id": "new", "kind": "technical", "when": "", "priority": Priority.LOW}
+        assert (Rule(**row).cause, Rule(**row, cause="fall").cause) == ("new", "fall")
 
     def test_one_cause_gives_one_alarm(self):
         prolonged = Condition("prolonged_deceleration", 1, 900, urgent=True)

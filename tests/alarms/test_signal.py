@@ -78,6 +78,11 @@ class TestAsUrgentAsWhatWasLastSeen:
         assert losses(room) == [("medium", 100), ("high", 310)]
         assert (room.shown[0].text, room.shown[0].onset_s) == (LOST_IN_FALL, 10)
 
+    @pytest.mark.parametrize(("seen_s", "priority"), [(0, "low"), (1, "medium")])
+    def test_a_glimpse_of_a_rate_under_80_between_two_gaps_is_medium(self, seen_s, priority):
+        room = watched().play(1, 100).play(seen_s, 60).play(45).play(4, 60).play(23)
+        assert losses(room) == [(priority, 83 + seen_s)]
+
     def test_no_loss_is_high_in_its_first_three_minutes(self):
         assert losses(watched().play(200, 90).play(180))[-1] == ("high", 390)
 

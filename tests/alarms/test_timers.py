@@ -70,6 +70,18 @@ def test_the_time_unwatched(runs, lasted_s, age_s, unsteady):
     assert (timer.lasted_s, timer.age_s, timer.unsteady) == (lasted_s, age_s, unsteady)
 
 
+def test_a_new_timer_has_seen_no_loss():
+    timer = LossTimer()
+    assert (timer.lasted_s, timer.watched_s, timer.adds_up) == (0, 0, False)
+
+
+@pytest.mark.parametrize(("blind_s", "disbelieved_s", "age_s"), [(0, 30, 31), (40, 30, 41)])
+def test_seconds_from_another_heart_were_no_signal(blind_s, disbelieved_s, age_s):
+    timer = after((blind_s, BLIND))
+    timer.disbelieve(disbelieved_s)
+    assert after((1, BEYOND), timer=timer).age_s == age_s
+
+
 def test_the_search_for_the_fetus_at_the_start_is_no_dropout():
     timer = after((100, False), timer=LossTimer())
     assert (timer.lasted_s, timer.age_s) == (100, 100)

@@ -148,7 +148,7 @@ class Lifecycle:
     def _join(self, cause: Cause, due: Due) -> bool:
         """Whether another alarm sounds for this. One that is acknowledged keeps only what it listed at the time."""
         for other in RULES[due.id].yields_to:
-            cover = self._open.get((other, cause[1])) or self._open.get((other, None))
+            cover = self._open.get((other, cause[1]))
             if cover is None or cover.alarm.priority.rank < due.priority.rank:
                 continue
             if cause in cover.joined and cover.joined[cause].rank >= due.priority.rank:

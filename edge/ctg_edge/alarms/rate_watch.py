@@ -17,6 +17,7 @@ DOUBLING_DOUBT_S, DOUBLING_RATIOS = 25, (1.85, 2.15)
 """A Doppler may count a slow heart twice, which looks like a sudden recovery."""
 FALL_SEEN_S = 30
 """Less than this of a low rate may be an artefact."""
+GLIMPSE_S = 5
 JUMP_BPM = 25
 """A rate that comes back from a gap this much lower was not seen to fall, and may be another heart's."""
 
@@ -42,6 +43,11 @@ class RateWatch:
     def fell_far(self) -> bool:
         """It was seen to fall, and was far down when it was last seen."""
         return self.low.seen_s >= FALL_SEEN_S and self._seen_to_fall and fmean(self._latest_bpm) < LOW_BASELINE_BPM
+
+    @property
+    def glimpsed_very_low(self) -> bool:
+        """It was seen to fall, and for a moment at least under 80 bpm, and has not been seen to recover."""
+        return self.very_low.seen_s >= GLIMPSE_S and self._seen_to_fall and not self.doubt.looks_maternal
 
     def step(self, own: Heard, stand_in: Heard | None, limits: Limits, mother_bpm: float) -> None:
         """`stand_in` is the other channel, if it is taken to carry the same fetus. It fills this one's gaps."""

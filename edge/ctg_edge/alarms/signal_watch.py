@@ -122,6 +122,7 @@ class SignalWatch:
         grave = fall_s >= PATHOLOGICAL_DECELERATION_S or stays_low or self._alarming is HIGH
         if grave and self._total_loss.lasted_s >= LONG_LOSS_S:
             return HIGH
-        if fall_s or self._alarming is not LOW or self._deceleration_s >= PROLONGED_DECELERATION_S:
+        falling = fall_s or any(rate.glimpsed_very_low for rate in self._rates)
+        if falling or self._alarming is not LOW or self._deceleration_s >= PROLONGED_DECELERATION_S:
             return MEDIUM
         return LOW

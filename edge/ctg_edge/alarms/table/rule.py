@@ -37,7 +37,7 @@ class Rule:
     cause: str = ""
     """Rules with one cause share one alarm, which lasts while any holds. Earlier in the table is graver."""
     yields_to: tuple[str, ...] = ()
-    """Causes whose alarm may sound for this too, if it is sounding already and its priority is as high."""
+    """Causes whose alarm for the same fetus takes this one in, if it is sounding and its priority is as high."""
     needs_engine: bool = False
     box_fault: bool = False
     """It is about the box itself. Any other alarm is a danger: the fetus is unwell, or is not being watched."""
