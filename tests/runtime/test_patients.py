@@ -64,6 +64,20 @@ def test_a_few_seconds_of_noise_are_nobody(heart_s, asks):
     assert bool(hearts(patients, 1)) is asks
 
 
+def test_a_break_is_known_from_when_it_becomes_one_until_somebody_comes(ana):
+    blanks(ana, BREAK_S - 1)
+    assert ana.break_start_s is None
+    blanks(ana, 10)
+    assert ana.break_start_s == 100 + BREAK_S
+    hearts(ana, 1)
+    assert ana.break_start_s is None
+
+
+@pytest.mark.parametrize("fields", [{"is_open": True}, {"noted": True}])
+def test_there_is_no_break_without_a_case_and_a_patient(fields):
+    assert Patients(t_s=BREAK_S, **fields).break_start_s is None
+
+
 def test_while_it_asks_her_name_is_not_put_to_the_trace(asking):
     assert asking.stretch == Stretch(1900, 1900, occupied=True, heart_s=50)
     assert (asking.patient, asking.present, asking.t_s) == (ANA, NOBODY, 1950)

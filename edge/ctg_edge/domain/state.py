@@ -146,3 +146,5 @@ class State(msgspec.Struct, frozen=True):
     """While the box asks: who was on the monitor before the break."""
     unconfirmed: bool = False
     """This case was kept apart from the last, because nobody said whether it is the same patient."""
+    break_start_s: int | None = None
+    """During a long break: the trace time at which it became one. What comes after may be the next woman's."""

@@ -87,6 +87,11 @@ class Patients(Struct):
         return self.t_s - self.seen_s >= LONG_BREAK_S
 
     @property
+    def break_start_s(self) -> int | None:
+        """From when another woman may be here unheard. None unless the case's patient has been gone that long."""
+        return self.seen_s + LONG_BREAK_S if self.is_open and self.occupied and self.in_break else None
+
+    @property
     def present(self) -> Patient:
         """What is known of the woman who is on the monitor now."""
         return self.stretch.patient if self.stretch else self.patient

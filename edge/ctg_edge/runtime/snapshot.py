@@ -49,6 +49,7 @@ def snapshot(room: Room, link: LinkStatus, notices: tuple[str, ...]) -> State:
         patient=patients.present,
         mother=mother,
         break_end_s=case.break_s,
+        break_start_s=patients.break_start_s,
         earlier_patient=patients.patient if patients.stretch else Patient(),
         unconfirmed=patients.unconfirmed,
     )
