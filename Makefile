@@ -18,13 +18,16 @@ test: .venv/.test
 soak: .venv/.test
 	$(BIN)/python -m soak $(ARGS)
 
+mutants: .venv/.test
+	$(BIN)/python -m tests.mutants $(ARGS)
+
 lint: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-hil: .venv/.test
+hil: .venv/.device
 	$(BIN)/python -m hil_tests $(ARGS)
 
 bench: .venv/.test
