@@ -80,6 +80,11 @@ def test_one_deceleration_is_pathological_after_5_minutes_but_not_lasting():
     assert not any(one.lasting for one in played.classes.values())
 
 
+@pytest.mark.parametrize("guideline", ["figo", "nice", "nichd"])
+def test_a_fall_under_80_is_not_normal_once_its_alarm_is_due(guideline):
+    assert play(falling(1020, 935, 1020), guideline=guideline).classes[17].grade == "suspicious"
+
+
 @pytest.mark.parametrize("bpm", [70, 97])
 @pytest.mark.parametrize("lost", [0.01, 0.6])
 def test_a_low_rate_from_the_first_second_is_never_reassuring(bpm, lost):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from ctg_edge.domain.facts import JUDGE_S, Facts, Sign
 from ctg_edge.domain.findings import Grade
-from ctg_edge.domain.thresholds import HIGHEST_NORMAL_BPM, LOW_BASELINE_BPM, LOWEST_NORMAL_BPM
+from ctg_edge.domain.thresholds import BRADYCARDIA_BPM, HIGHEST_NORMAL_BPM, LOW_BASELINE_BPM, LOWEST_NORMAL_BPM
 
 LEAST_RECENT_SIGNAL_S = 15
 LEAST_BASELINE_SIGNAL_S = 120
-LOW_RATE_S = 120
-"""Longer than an ordinary variable deceleration stays under LOW_BASELINE_BPM."""
+LOW_RATE_S, VERY_LOW_RATE_S = 120, 75
+"""Longer than an ordinary variable deceleration stays under LOW_BASELINE_BPM, and under BRADYCARDIA_BPM."""
 
 
 @dataclass(slots=True)
@@ -50,6 +50,8 @@ def is_low_now(facts: Facts) -> bool:
     """Under 100 bpm, and for longer than an ordinary variable deceleration; sooner, if no baseline was ever seen."""
     if facts.recent_signal_s < LEAST_RECENT_SIGNAL_S:
         return False
+    if facts.deceleration_s >= VERY_LOW_RATE_S and facts.deceleration_rate_bpm < BRADYCARDIA_BPM:
+        return True
     if facts.deceleration_s and (facts.deceleration_s >= LOW_RATE_S or not facts.baseline_bpm):
         return facts.deceleration_rate_bpm < LOW_BASELINE_BPM
     return facts.baseline_bpm is not None and facts.baseline_bpm < LOW_BASELINE_BPM
