@@ -5,10 +5,12 @@ from functools import cache
 import numpy as np
 import pytest
 
+from ctg_edge.analysis.engine import Engine
 from ctg_edge.domain.settings import AlarmSettings, AnalysisSettings, Settings
 from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.models.loading import load_model
 from ctg_edge.offline import analyze
+from ctg_edge.pipeline import Pipeline
 from tests.analysis.textbook import peaks, times, trapezoids, wave
 from tests.traces import falling, recording, steady
 
@@ -65,8 +67,15 @@ def test_tachycardia_on_the_baseline_keeps_to_the_high_limit(high_bpm, expected)
     assert [name for name, *_ in alarms_of(recording(rate), settings)] == expected
 
 
-def test_a_long_fall_that_has_recovered_does_not_alarm_again_for_its_class():
-    assert [name for name, *_ in alarms_of(recording(falling(2400, 900, 1400)))] == ["bradycardia"] * 2
+@pytest.mark.parametrize(("start_s", "end_s"), [(900, 1500), (240, 480)])
+def test_one_fall_is_one_danger_even_when_it_is_acknowledged(start_s, end_s):
+    pipeline, raised = Pipeline(Settings(), Engine(AnalysisSettings(), models())), set()
+    for second in recording(falling(2100, start_s, end_s, 65)).seconds():
+        pipeline.step(second)
+        pipeline.review()
+        raised |= {alarm.id for alarm in pipeline.alarms.shown}
+        pipeline.alarms.acknowledge()
+    assert raised == {"bradycardia"}
 
 
 @pytest.mark.parametrize("guideline", ["figo", "nice", "nichd"])

@@ -31,8 +31,9 @@ def find_patterns(assessment: Assessment, found: list[Condition], high_bpm: int 
         _find_baseline(findings, found, high_bpm)
         _find_variability(findings, found)
         if findings.pathological:
-            recovered = findings.pathological_by_low_rate and findings.rate_bpm >= LOW_BASELINE_BPM
-            found.append(Condition("pathological", findings.fetus, age_s=findings.pathological_s, fading=recovered))
+            # A low rate is no news once it has recovered, nor while the fall that made it has a high alarm.
+            stale = findings.pathological_by_low_rate and (findings.rate_bpm >= LOW_BASELINE_BPM or findings.emergency)
+            found.append(Condition("pathological", findings.fetus, age_s=findings.pathological_s, fading=stale))
         if findings.maternal_pattern:
             found.append(Condition("maternal_pattern", findings.fetus))
         if findings.risk_alert:
@@ -64,7 +65,7 @@ def _find_decelerations(findings: Findings, found: list[Condition]) -> None:
                 fading=findings.recovering,
             )
         )
-    if findings.burden_bpm >= BURDEN_BPM and under_way_s < ONE_DECELERATION_S:
+    if findings.burden_bpm >= BURDEN_BPM and findings.decelerations != 1 and under_way_s < ONE_DECELERATION_S:
         found.append(Condition("deceleration_burden", fetus))
     if findings.severe_decelerations:
         each_severe = findings.repetitive_severe_s > findings.repetitive_limit_s

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     windows = read_windows(args.labels)
     cohort, replays = read_cohort(args)
-    minutes = {birth.name: replay.figo for birth, replay in zip(cohort.births, replays, strict=True)}
+    minutes = {birth.path.stem: replay.figo for birth, replay in zip(cohort.births, replays, strict=True)}
     # What FIGO leaves open was settled on the recordings whose number is a multiple of 4.
     tuned = {name for name in minutes if name.isdigit() and int(name) % 4 == 0}
     parts = {

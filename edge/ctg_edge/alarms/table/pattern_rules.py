@@ -18,7 +18,8 @@ PATTERN_RULES = (
     Rule(
         id="deceleration_burden",
         kind="physiological",
-        when="Decelerations have kept the rate 25 bpm under the baseline, on average, over the last 20 minutes.",
+        when="Decelerations have kept the rate 25 bpm under the baseline, on average, over the last 20 minutes. "
+        "One deceleration by itself is left to its own alarm.",
         priority=HIGH,
         hysteresis_s=300,
         yields_to=("fall", "pathological"),
