@@ -52,6 +52,16 @@ def test_row_numbers_with_no_toco_to_tell_by_are_a_warning(read):
     assert not read(numbered(LABOUR, every=4)).warnings
 
 
+def test_minutes_that_are_called_seconds_are_refused_and_a_truly_fast_file_is_read(read):
+    text = table(LABOUR, time=lambda t_s: f"{t_s / 60:.7f}")
+    with pytest.raises(InputError, match=r"at 240 Hz it lasts 15 s.*--time-unit"):
+        read(text)
+    assert_same(read(text, "--time-unit", "min"), LABOUR)
+    found = read(table(changed(labour(60), lambda signal: signal.repeat(25)), time=lambda t_s: f"{t_s / 25:.2f}"))
+    assert_same(found, labour(60))
+    assert "at 100 Hz it lasts 60 s" in found.warnings[0]
+
+
 def test_real_recordings_are_told_at_4_hz_and_read_at_1_hz(read, data):
     for header in sorted((data / "ctu-uhb").glob("*.hea"))[1::120]:
         recording = read_recording(header)

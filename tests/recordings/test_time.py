@@ -120,3 +120,10 @@ def test_a_file_that_is_mostly_a_gap_says_where(read):
 )
 def test_the_unnamed_index_that_pandas_writes(read, time):
     assert_same(read(table(TRACING, ",FHR,FHR2,MHR,UC", time)), TRACING)
+
+
+@pytest.mark.parametrize("every", [1, 2, 4], ids=["4 Hz", "2 Hz", "1 Hz"])
+def test_unix_milliseconds_on_arrival_at_any_rate(read, every):
+    late_ms = np.random.default_rng(0).integers(0, 300, 300).repeat(8)
+    text = stamped(TRACING, 1.7e12 + ROW // 8 * 2000 + late_ms + ROW % 8 // every, slice(None, None, every))
+    assert_same(read(text.replace("time_s", "timestamp")), changed(TRACING, lambda s: s[::every].repeat(every)))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.recording import CHANNELS, Recording
 
 
@@ -22,6 +23,8 @@ class Contents:
     warnings: list[str] = field(default_factory=list)
     start_s: float | None = None
     """The time of a table's first sample, by the table's own clock."""
+    rate_hz: float = SAMPLE_HZ
+    """At which the file says that it was sampled."""
     may_be_row_numbers: bool = False
     """It was read at 1 Hz, on the word of a time column that only counts up by one."""
     may_count_down: bool = False

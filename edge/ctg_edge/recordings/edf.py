@@ -56,6 +56,7 @@ def _read(path: Path, options: ReadOptions, promised: int) -> Contents:
         {SYNTHETIC: "yes"} if SYNTHETIC in edf.local_recording_identification.split() else {},
         unread(edf.labels, roles),
         [f"signal {channels[role].label!r} is unused, and is skipped" for role in unused],
+        rate_hz=rates_hz[0],
     )
     for role in signals.keys() - {"toco"}:
         # A scale that begins at 50 bpm has no other place for "no signal" than its lowest value.

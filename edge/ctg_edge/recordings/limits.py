@@ -10,6 +10,7 @@ MAX_JSON_MB = 128
 """JSON is parsed whole, into several times its size."""
 MIN_RATE_HZ = 1.0
 MAX_RATE_HZ = 1000.0
+FASTEST_USUAL_HZ = 16
 
 
 class Unreadable(Exception):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.contents import Contents
-from ctg_edge.recordings.limits import Unreadable
+from ctg_edge.recordings.limits import FASTEST_USUAL_HZ, Unreadable
 from ctg_edge.recordings.options import WHICH_ORDER
 from ctg_edge.recordings.recording import Recording, Signal
 
@@ -24,6 +24,7 @@ _LEAP = 25.0
 """In bpm or toco units. A signal that truly reaches a value gets there in smaller steps."""
 _SHORTEST_CODE_S = 2
 _NOISE_STEP_BPM = 15.0
+_RAGGED_STEP_BPM = 1.5
 _FEWEST_TO_JUDGE = 120
 _MOST_TOO_LOW_SHARE = 0.5
 _USUAL_BPM = 135.0
@@ -89,9 +90,20 @@ def check(recording: Recording, contents: Contents) -> list[str]:
             " if another column is, give --column fhr1=NAME"
         )
     doubts = _doubts_of_order(fetal) if contents.may_count_down else []
+    if contents.rate_hz > FASTEST_USUAL_HZ:
+        doubts += _doubts_of_length(fetal, contents.rate_hz)
     if contents.may_be_row_numbers:
         doubts += _doubts_of_1_hz(fetal[::SAMPLE_HZ], recording.toco[::SAMPLE_HZ])
     return doubts
+
+
+def _doubts_of_length(rate: Signal, rate_hz: float) -> list[str]:
+    """Times in minutes that are taken for seconds squeeze an hour into a minute, and the rate then looks ragged."""
+    doubt = f"at {rate_hz:.4g} Hz it lasts {len(rate) // SAMPLE_HZ} s; for a table, give --time-unit or --rate"
+    steps = _steps(rate, 1)
+    if len(steps) and np.median(steps) > _RAGGED_STEP_BPM:
+        raise Unreadable(f"its fetal rate changes faster than a heart's: {doubt}")
+    return [f"few monitors sample so fast: {doubt}"]
 
 
 def _doubts_of_order(rate: Signal) -> list[str]:

@@ -48,6 +48,7 @@ class Table:
             start_s=placed.start_s,
             may_be_row_numbers=placed.may_be_row_numbers,
             may_count_down=placed.may_count_down,
+            rate_hz=placed.rate_hz,
         )
 
     def place(self, options: ReadOptions) -> Placement:

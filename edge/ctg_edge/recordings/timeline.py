@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctg_edge.domain.trace import SAMPLE_HZ
-from ctg_edge.recordings.limits import MAX_RATE_HZ, MIN_RATE_HZ, Unreadable, check_duration
+from ctg_edge.recordings.limits import FASTEST_USUAL_HZ, MAX_RATE_HZ, MIN_RATE_HZ, Unreadable, check_duration
 from ctg_edge.recordings.names import COUNTDOWN, plain
 from ctg_edge.recordings.options import WHICH_ORDER, ReadOptions, RowOrder, TimeUnit
 from ctg_edge.recordings.recording import Signal
@@ -25,7 +25,6 @@ _UNIT_NAMES: dict[TimeUnit, str] = {
     "min": r"mins?|minutes?",
     "h": r"h|hrs?|hours?",
 }
-_FASTEST_USUAL_HZ = 16
 _JUMP = 1.6
 """A step over this many usual steps has lost rows. Times rounded to 0.1 s alternate between 0.2 and 0.3."""
 _SHORTEST_STEP = 0.79
@@ -60,6 +59,7 @@ class Placement:
     warnings: list[str] = field(default_factory=list)
     may_be_row_numbers: bool = False
     may_count_down: bool = False
+    rate_hz: float = SAMPLE_HZ
 
 
 class TimeColumn:
@@ -126,7 +126,9 @@ class TimeColumn:
         values *= unit_s
         self._check_span(values)
         period_s = _nominal_period_s(period * unit_s)
-        placed = Placement(_place(values, firsts, step * unit_s, period_s), f"at {1 / period_s:.4g} Hz")
+        placed = Placement(
+            _place(values, firsts, step * unit_s, period_s), f"at {1 / period_s:.4g} Hz", rate_hz=1 / period_s
+        )
         if bunched and np.mean(placed.rows == NO_ROW) > 1 / 2:
             raise Unreadable("its rows come in bunches that fit no steady clock; give the rows a second with --rate")
         placed.may_be_row_numbers = counting
@@ -140,7 +142,7 @@ class TimeColumn:
         if usual >= pace / _MOST_BUNCHING:
             return False
         units_s = (1.0,) if self._stamps.is_clock else (_UNIT_S[self._unit],) if self._unit else (1.0, _UNIT_S["ms"])
-        is_pace = any(1 / _FASTEST_USUAL_HZ <= usual * unit_s <= _SLOWEST_PERIOD_S for unit_s in units_s)
+        is_pace = any(1 / FASTEST_USUAL_HZ <= usual * unit_s <= _SLOWEST_PERIOD_S for unit_s in units_s)
         return not is_pace or bool(np.mean(steps > _MOST_BUNCHING * usual) > 1 / _FEWEST_IN_A_STRETCH)
 
     def _refuse_steps_back(self, times: Signal, allowed: float) -> None:
@@ -204,7 +206,9 @@ def _place_on_steady_clock(times_s: Signal) -> Placement | None:
             at_tick = np.full(ticks[-1] + 1, NO_ROW)
             at_tick[ticks] = np.arange(len(ticks))
             rows = at_tick[latest_samples(len(at_tick), 1 / period_s)]
-            return Placement(rows, f"at a steady {1 / period_s:.4g} Hz, though the stamps are uneven")
+            return Placement(
+                rows, f"at a steady {1 / period_s:.4g} Hz, though the stamps are uneven", rate_hz=1 / period_s
+            )
     return None
 
 
@@ -222,11 +226,11 @@ def _spacing(distinct: Signal, counts: NDArray[np.intp]) -> tuple[float, float]:
 
 def _unit_s(stamps: Stamps, unit: TimeUnit | None, period: float) -> float:
     if stamps.is_clock:
-        return 60.0 if stamps.may_be_hours and period < 1 / _FASTEST_USUAL_HZ else 1.0
+        return 60.0 if stamps.may_be_hours and period < 1 / FASTEST_USUAL_HZ else 1.0
     if unit:
         return _UNIT_S[unit]
     for unit_s in (_UNIT_S["s"], _UNIT_S["ms"], DAY_S):
-        if 1 / _FASTEST_USUAL_HZ <= period * unit_s <= _SLOWEST_PERIOD_S:
+        if 1 / FASTEST_USUAL_HZ <= period * unit_s <= _SLOWEST_PERIOD_S:
             return unit_s
     raise Unreadable(f"its time rises by {period:.4g} a row, in no stated unit; give --time-unit or --rate")
 

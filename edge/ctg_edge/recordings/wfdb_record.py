@@ -61,7 +61,14 @@ def read(path: Path, options: ReadOptions) -> Contents:
     roles = assign(names, options.columns, options.channel)
     signals = {role: _signal(header_path, header, role, index) for role, index in roles.items() if role in CHANNELS}
     origins = {role: repr(names[roles[role]]) for role in signals}
-    return Contents(f"WFDB at {header.rate_hz:g} Hz", signals, origins, header.comments, unread(names, roles))
+    return Contents(
+        f"WFDB at {header.rate_hz:g} Hz",
+        signals,
+        origins,
+        header.comments,
+        unread(names, roles),
+        rate_hz=header.rate_hz,
+    )
 
 
 def _signal(header_path: Path, header: Header, role: str, index: int) -> NDArray[Any]:
