@@ -63,9 +63,17 @@ def test_everything_fits(page, make_stage, tmp_path, monkeypatch, language, size
         page.wait_for_selector(sign)
         faults.update(page.evaluate(_MISFITS))
 
+    def press(key, sign):
+        page.eval_on_selector(key, "(key) => (key.focus(), key.click())")
+        if key in ("#set-clock", "#past-cases"):
+            check("#panel-pin #keyboard")
+            page.fill("#pin", "2468")
+            page.keyboard.press("Enter")
+        check(sign)
+
     monkeypatch.setattr(clock, "can_set_clock", lambda: True)
     record(tmp_path, range(600), case=Case("earlier", 1_790_000_000, synthetic=True), end_s=600)
-    stage, translate = make_stage(language=language), translator(language)
+    stage, translate = make_stage(language=language, pin="2468"), translator(language)
     page.set_viewport_size(size)
     watch(page, stage, crowd.seconds())
     crowd.fill(stage)
@@ -73,14 +81,21 @@ def test_everything_fits(page, make_stage, tmp_path, monkeypatch, language, size
     check("#pause.urged")
     expect(page.locator("#setup")).to_have_text(translate("Setup"))
     for key, sign in TOUR:
-        page.eval_on_selector(key, "(key) => (key.focus(), key.click())")
-        check(sign)
+        press(key, sign)
     stage.show(monitoring_pause_s=3599, false_signal=(True, False))
     check("#bar-paused")
     stage.show(monitoring_pause_s=0, ask_same_patient=True, false_signal=(False, False))
     check("#bar-same-patient")
+    stage.show(alarms=(alarm("high", translate(ALARM_WORDS["bradycardia"].text)),))
+    check("#fhr1[data-priority=high]")
+    for key, sign in [("#answer-new", "#new-warning"), ("#patient", "#panel-patient"), ("#end-case", "#end-warning")]:
+        press(key, sign)
+    press("#panel-end-case [data-opens]", "#strip")
+    stage.show(ask_same_patient=False, alarms=(), standby=True, unconfirmed=True, alarm_test="medium")
+    check("#plate")
+    stage.show(standby=False, unconfirmed=False, alarm_test=None, analysis="unavailable")
+    check("#classes .class:only-child")
 
-    stage.show(ask_same_patient=False)
     wordings = [*ALARM_WORDS.values(), *SPECIAL_WORDS.values()]
     for wording in wordings if size is SMALL else [max(wordings, key=lambda each: len(each.text + each.check))]:
         text, advice = map(translate, wording)
@@ -91,4 +106,6 @@ def test_everything_fits(page, make_stage, tmp_path, monkeypatch, language, size
         check("#more-alarms")
         assert page.locator("#strip").bounding_box()["height"] >= 190, text
     assert not faults
+    page.eval_on_selector("#setup", "(key) => (key.textContent = 'Long'.repeat(60))")
+    assert page.evaluate(_MISFITS), "the check must be able to fail"
     assert page.eval_on_selector("#banner-check", "(advice) => parseFloat(getComputedStyle(advice).fontSize)") >= 15

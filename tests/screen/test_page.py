@@ -131,7 +131,7 @@ def test_the_trends_give_the_latest_figures_and_the_limits_of_the_risk_score(pag
     stage.record(*(Minute(t_s, 1, 140, risk=0.123, category="normal", analyses=analyses) for t_s in (6000, 6060, 6120)))
     page.tap("#switch-view")
     keys = ["now 140", "now 0.123alerts so far: 0", "slow 2.1middle 0.9fast –", "now 7.3", "slow 24middle –fast –"]
-    expect(page.locator("#timelines .key, #trend-response .key")).to_have_text([*keys, "slow09:42"])
+    expect(page.locator("figure:not([data-tab=mother]) .key")).to_have_text([*keys, "slow09:42"])
     expect(page.locator("#trend-risk")).to_contain_text("not a probability")
     assert f"RESPONSE_STEP_S = {impulse_response.STEP_S};" in (STATIC / "trends.js").read_text()
 

@@ -41,14 +41,17 @@ def test_a_typed_note_joins_a_preset_outlasts_an_alarm_and_never_reaches_the_nex
     expect(page.locator("#notes bdi")).to_have_text(["Second", "<b>First"])
 
 
-def test_a_note_that_the_box_refuses_is_kept(page, stage):
+def test_a_note_that_the_box_refuses_is_kept_until_her_trace_begins(page, stage):
     stage.keep_going()
     page.goto(stage.client.url)
     touch(page, "#mark", "#mark-text")
     type_keys(page, "A")
     touch(page, "#mark-form .primary")
     expect(page.locator("#toast")).to_have_text("Not done: there is no trace to mark yet")
-    expect(page.locator("#mark-text")).to_have_value("A")
+    stage.open_case()
+    expect(page.locator("#clock")).not_to_be_empty()
+    touch(page, "#mark-form .primary")
+    assert sent(stage) == [commands.Mark("A")]
 
 
 def test_ending_a_case_and_answering_the_question_are_different_acts(page, stage):

@@ -9,6 +9,8 @@ import { _, weeksText } from "./words.js";
 
 const SPAN_STEP_S = 300;
 const MAKING_TIMEOUT_MS = 660000;
+/** Whoever asked for a file may have turned away while it was made. */
+const OUTCOME_MS = 30000;
 /** The browser needs the file's address until its download has begun. */
 const DOWNLOAD_MS = 60000;
 
@@ -106,7 +108,7 @@ export class PastCases {
     this.#busy = false;
     setText("save-status", outcome);
     if (this.navigation.panel === "save") this.navigation.stayAwhile();
-    else toast(outcome);
+    else toast(outcome, OUTCOME_MS);
     this.onChange();
   }
 

@@ -9,11 +9,11 @@ const TOAST_MS = 7000;
 
 let toasting;
 
-export function toast(text) {
+export function toast(text, shown_ms = TOAST_MS) {
   setText("toast", text);
   show("toast", true);
   clearTimeout(toasting);
-  toasting = setTimeout(() => show("toast", false), TOAST_MS);
+  toasting = setTimeout(() => show("toast", false), shown_ms);
 }
 
 export function notDone(error) {

@@ -38,8 +38,8 @@ let asking = false;
 function receive(message) {
   const { state } = message;
   const caseId = state.case?.id ?? null;
-  if (caseId !== trace.caseId || (state.ask_same_patient && !asking)) {
-    // What was typed for one woman must never be offered for the next.
+  if ((trace.caseId !== null && caseId !== trace.caseId) || (state.ask_same_patient && !asking)) {
+    // What was typed for one woman must never be offered for the next. What was typed with no case open is the next's.
     notes.forget();
     patient.forget();
     navigation.leaveCase();

@@ -29,6 +29,7 @@ export class Record {
   #wanted_s = null;
   #fetching = false;
   #retry;
+  #closed = false;
 
   /** `fetchSpan(what, from_s, to_s)` gives the answer of `/api/record`. */
   constructor(caseId, onChange, fetchSpan) {
@@ -61,7 +62,7 @@ export class Record {
 
   /** Fetch everything up to `end_s`, latest first. */
   async refetch(end_s) {
-    this.close();
+    clearTimeout(this.#retry);
     this.#live.clear();
     this.#wanted_s = end_s;
     if (this.#fetching) return;
@@ -71,17 +72,18 @@ export class Record {
       this.incomplete = !(await this.#fetch(end_s));
     }
     this.#fetching = false;
-    if (this.incomplete) this.#retry = setTimeout(() => this.refetch(end_s), RETRY_MS);
+    if (this.incomplete && !this.#closed) this.#retry = setTimeout(() => this.refetch(end_s), RETRY_MS);
     this.onChange();
   }
 
   close() {
+    this.#closed = true;
     clearTimeout(this.#retry);
   }
 
   async #fetch(end_s) {
     let complete = true;
-    for (let from_s = end_s - (end_s % PIECE_S); from_s >= 0; from_s -= PIECE_S) {
+    for (let from_s = end_s - (end_s % PIECE_S); from_s >= 0 && !this.#closed; from_s -= PIECE_S) {
       const piece = await this.fetchSpan("record", from_s, from_s + PIECE_S).catch(() => null);
       if (!piece) return false;
       if (piece.case !== this.caseId) return true;

@@ -2,7 +2,7 @@
 
 import { renderAlarmList } from "./banner.js";
 import { Chart } from "./chart.js";
-import { byId, changed, choice, element, setAttribute, setText, show } from "./dom.js";
+import { byId, changed, choice, element, setText, show } from "./dom.js";
 import { minutePoints } from "./pens.js";
 import { Surface, clockTicks } from "./surface.js";
 import { clock } from "./time.js";
@@ -61,7 +61,7 @@ export class Trends {
     if (!state?.twins) chosen.fetus = "1";
     for (const [name, showChoice] of Object.entries(this.#choices)) showChoice(chosen[name]);
     show("trend-fetus", state?.twins);
-    setAttribute("trends-view", "data-tab", chosen.tab);
+    for (const figure of byId("figures").children) show(figure, figure.dataset.tab === chosen.tab);
     if (!state) return;
     const end_s = Math.ceil(state.t_s / 60) * 60;
     const subject = [chosen, state.case, state.limits, state.risk_threshold, state.analysis, status, end_s];
@@ -100,7 +100,8 @@ export class Trends {
     const step_s = TICK_STEPS_S.find((each) => (span[1] - span[0]) / each <= mostTicks) ?? 24 * HOUR_S;
     const started = state.case?.started_unix;
     // Charts that lie one above another share the times under the last.
-    const shares = figure.nextElementSibling?.querySelector("canvas")?.clientWidth;
+    const next = figure.nextElementSibling;
+    const shares = !next.hidden && next.id.replace("trend-", "") in TIMELINES;
     const label = (t_s) => (shares ? "" : clock(started + t_s));
     const ticks = state.case ? [...clockTicks(started, ...span, step_s)].map((t_s) => [t_s, label(t_s)]) : [];
     const values = series.flatMap(({ value }) => rows.map(value)).filter(isNumber);
