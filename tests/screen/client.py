@@ -45,5 +45,5 @@ class Client:
         assert reply.status == 200, reply.body
         return json.loads(reply.body)
 
-    def command(self, name, headers=None, **fields):
+    def command(self, name, /, headers=None, **fields):
         return self.request("/api/command", json.dumps({"command": name, **fields}), headers).status

@@ -64,12 +64,12 @@ def mark_doubts(pen: Pen, rates: Panel, subject: Subject, words_y: float) -> Non
         (subject.unconfirmed_from_s, _(UNCONFIRMED)),
         (subject.unfinished_from_s, _("Not final from here: events may still be added")),
     )
-    for row, (from_s, words) in enumerate(doubts):
-        if from_s is not None and from_s < rates.to_s:
-            left, y = rates.x(from_s), words_y - 12 * row
-            pen.line(left, rates.bottom, left, rates.top, RED, 0.8, (4, 2))
-            pen.line(left, y - 3, rates.x(subject.recording.duration_s), y - 3, RED, 0.8, (4, 2))
-            pen.text(min(left + 3, rates.right - width_of(words, 8, bold=True)), y, words, 8, RED, bold=True)
+    shown = [(from_s, words) for from_s, words in doubts if from_s is not None and from_s < rates.to_s]
+    for row, (from_s, words) in enumerate(shown):
+        left, y = rates.x(from_s), words_y - 12 * row
+        pen.line(left, rates.bottom, left, rates.top, RED, 0.8, (4, 2))
+        pen.line(left, y - 3, rates.x(subject.recording.duration_s), y - 3, RED, 0.8, (4, 2))
+        pen.text(min(left + 3, rates.right - width_of(words, 8, bold=True)), y, words, 8, RED, bold=True)
 
 
 def draw_classes(pen: Pen, lane: Panel, subject: Subject) -> None:

@@ -8,7 +8,7 @@ from ctg_edge.domain.alarm import Priority
 from ctg_edge.domain.findings import Event
 from ctg_edge.report.subject import Subject
 from ctg_edge.words import N_
-from ctg_edge.words.entries import PRIORITY_WORDS, alarm_text, duration
+from ctg_edge.words.entries import PRIORITY_WORDS, alarm_text, duration, who_and_where
 from ctg_edge.words.summary import Fact
 
 _OUTCOMES = {
@@ -39,7 +39,7 @@ def about_recording(subject: Subject) -> list[Fact]:
     header = recording.header
     outcome = [f"{_(name)} {header[key]}" for key, name in _OUTCOMES.items() if header.get(key, "NaN") != "NaN"]
     rows = [
-        (_("Patient"), subject.who),
+        (_("Patient"), who_and_where(subject.patient, "", _)),
         (_("Recorded"), subject.span(0, recording.duration_s)),
         (_("Length"), duration(recording.duration_s)),
         (_("Signal present"), ", ".join(f"{name} {share:.0%}" for name, share in shares.items() if share) or _("none")),

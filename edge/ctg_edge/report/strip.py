@@ -63,7 +63,7 @@ def draw_sheet(pen: Pen, area: Panel, subject: Subject, paper: Paper) -> None:
         _trace(pen, toco if channel == "toco" else rates, subject, channel)
     for fetus in subject.fetuses:
         _baseline(pen, rates, subject, fetus)
-    mark_doubts(pen, rates, subject, rates.top - 32)
+    mark_doubts(pen, rates, subject, rates.top - 24)
     draw_classes(pen, classes, subject)
     draw_alarms(pen, alarms, subject)
     draw_remarks(pen, notes, rates.top, subject)
