@@ -125,7 +125,11 @@ export class PastCases {
   reviewed(scene) {
     if (scene.view !== "past") return null;
     const twins = this.#review.record.all("minutes").some((minute) => minute.fetus === 2);
-    return { ...scene, ...this.#review, state: { case: this.#case, t_s: this.#case.duration_s, twins, provisional: [] } };
+    return {
+      ...scene,
+      ...this.#review,
+      state: { case: this.#case, t_s: this.#case.duration_s, twins, provisional: [] },
+    };
   }
 
   render({ view, panel, connection: { setup } }) {
@@ -137,7 +141,8 @@ export class PastCases {
       this.#review?.record.close();
       this.#case = this.#review = null;
     }
-    for (const id of ["past-who", "save-who"]) setText(id, this.#case ? `${when(this.#case)} · ${who(this.#case)}` : "");
+    for (const id of ["past-who", "save-who"])
+      setText(id, this.#case ? `${when(this.#case)} · ${who(this.#case)}` : "");
     if (panel !== "save") return;
     for (const [name, value] of Object.entries(this.#wish)) this.#choices[name](value);
     const { from_s, to_s } = this.#span();

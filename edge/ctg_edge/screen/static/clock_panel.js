@@ -53,7 +53,9 @@ export class ClockPanel {
   #step(field, step) {
     const time = this.#time;
     const days = () => new Date(Date.UTC(time.year, time.month, 0)).getUTCDate();
-    const [least, most] = { year: this.#box.years, month: [1, 12], day: [1, days()], hour: [0, 23], minute: [0, 59] }[field];
+    const [least, most] = { year: this.#box.years, month: [1, 12], day: [1, days()], hour: [0, 23], minute: [0, 59] }[
+      field
+    ];
     const count = most - least + 1;
     time[field] = least + ((time[field] - least + step + count) % count);
     time.day = Math.min(time.day, days());

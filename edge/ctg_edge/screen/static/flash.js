@@ -1,4 +1,4 @@
-// Flashes an alarm's lamp. A timer wakes the browser four times a second, where a CSS animation wakes it for every frame.
+// Flashes an alarm's lamp. A timer wakes the browser four times a second; a CSS animation wakes it for every frame.
 
 /** 2 Hz and 0.625 Hz, lit half of the time. A low alarm's lamp is steady. */
 const HALF_PERIOD_MS = { high: 250, medium: 800 };

@@ -5,7 +5,7 @@ import { _, decimal } from "./words.js";
 const NOTE_ROWS = 4;
 const NOTE_CHARACTERS = 44;
 const ROW_REM = 0.85;
-/** An oximeter can report every minute. The paper shows its first reading of each such stretch, and Trends shows all. */
+/** An oximeter can report every minute. The paper shows its first reading in each such stretch; Trends shows all. */
 const SATURATION_EVERY_S = 300;
 
 export const isNote = ({ kind }) => kind === "marker" || kind === "note";
@@ -48,7 +48,8 @@ export function drawNotes(surface, paper, remarks) {
   const y = (row) => paper.toco.top + (row + 0.7) * ROW_REM * surface.rem;
   const leftOut = notes.filter((note) => {
     const letters = [...noteText(note)];
-    const text = letters.length > NOTE_CHARACTERS ? `${letters.slice(0, NOTE_CHARACTERS - 1).join("")}…` : noteText(note);
+    const text =
+      letters.length > NOTE_CHARACTERS ? `${letters.slice(0, NOTE_CHARACTERS - 1).join("")}…` : noteText(note);
     return !write(surface, paper, rows, y, note.t_s, text, "accent");
   });
   if (!leftOut.length) return;

@@ -13,7 +13,8 @@ export class Notes {
     this.navigation = navigation;
     const presets = [...document.querySelectorAll("#marks button:not([data-opens])")];
     this.longestPreset = Math.max(...presets.map((button) => `${button.textContent}: `.length));
-    for (const key of [...presets, ...byId("mark-form").querySelectorAll("input, .primary")]) key.classList.add("control");
+    for (const key of [...presets, ...byId("mark-form").querySelectorAll("input, .primary")])
+      key.classList.add("control");
     // The birth of a single baby is the end of the trace, so the calm way out is offered at once.
     const next = (button) => (button.id === "mark-birth" && !this.#twins ? "end-case" : "");
     onClick("#marks .control", (button) => this.#mark(button.textContent, next(button)));
@@ -47,7 +48,12 @@ export class Notes {
     const notes = record.all("remarks").filter(isNote).toReversed();
     if (!changed("notes", notes, state.case)) return;
     const row = (note) =>
-      element("li", "", element("b", "", clock(state.case.started_unix + note.t_s)), element("bdi", "", noteText(note)));
+      element(
+        "li",
+        "",
+        element("b", "", clock(state.case.started_unix + note.t_s)),
+        element("bdi", "", noteText(note)),
+      );
     byId("notes").replaceChildren(...notes.map(row));
   }
 }

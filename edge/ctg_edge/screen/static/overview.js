@@ -43,7 +43,8 @@ export class Overview {
     const x = (t_s) => left + (t_s / span_s) * (right - left);
     this.#timeAt = (px) => ((px - left) / (right - left)) * span_s;
     const shown = [Math.max(from_s, 0), to_s].map((t_s) => Math.round(x(t_s)));
-    if (!changed(surface.canvas, surface.look, state?.case, zoneName(), shown, Math.floor(end_s / 60), record.revision)) return;
+    if (!changed(surface.canvas, surface.look, state?.case, zoneName(), shown, Math.floor(end_s / 60), record.revision))
+      return;
 
     surface.begin("surface");
     surface.across(0.5, 0, width, "rule");

@@ -108,8 +108,11 @@ export class PatientPanels {
 
   #renderWarnings(state) {
     const alarm = danger(state);
-    const alarming = alarm && _("An alarm is on now: {alarm}. Attend to it first.", { alarm: alarmText(alarm, state.twins) });
-    const heard = (state.rates.fhr1 ?? state.rates.fhr2) !== null && _("A fetal heart rate is still being heard.");
+    const alarming =
+      alarm && _("An alarm is on now: {alarm}. Attend to it first.", { alarm: alarmText(alarm, state.twins) });
+    const heard =
+      (state.rates.fhr1 ?? state.rates.fhr2) !== null &&
+      _("A fetal heart rate is still being heard. Take the transducer off first.");
     for (const [id, text] of Object.entries({ "end-warning": alarming || heard, "new-warning": alarming })) {
       show(id, text);
       setText(id, text || "");

@@ -102,6 +102,7 @@ export class SetupPanel {
     const translated = setup.language !== "en" && _("Translated by a model. A clinician must check the wording.");
     const { monitor, problem } = state.link;
     const about = [`ctg-edge ${setup.version}`, monitor, problem, state.case?.id, ...state.notices, translated];
-    if (changed("about", about)) byId("about").replaceChildren(...about.filter(Boolean).map((line) => element("li", "", line)));
+    if (changed("about", about))
+      byId("about").replaceChildren(...about.filter(Boolean).map((line) => element("li", "", line)));
   }
 }

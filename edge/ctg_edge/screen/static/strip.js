@@ -82,7 +82,11 @@ export class Strip {
       const unreadable = trace.want(paper.from_s, Math.min(paper.to_s, this.#live_s));
       const subject = [paper.origin, paper.caption, state?.case, state?.limits, state?.twins, unreadable, zoneName()];
       // Seconds and provisional events matter only where they reach the paper, and only a pixel at a time.
-      const pen = [Math.round(paper.x(Math.min(this.#live_s, paper.to_s))), state?.provisional.length, state?.break_end_s];
+      const pen = [
+        Math.round(paper.x(Math.min(this.#live_s, paper.to_s))),
+        state?.provisional.length,
+        state?.break_end_s,
+      ];
       if (changed(surface.canvas, surface.look, subject, pen, trace.revision, record.revision)) {
         this.#draw(paper, scene, unreadable);
       }
