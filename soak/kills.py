@@ -1,4 +1,4 @@
-"""Real SIGKILLs of `ctg-edge run` on a pseudo-terminal, half of them aimed at a change of patient."""
+"""Real SIGKILLs of `ctg-edge run` on a pseudo-terminal, over half of them aimed at a change of patient."""
 
 import math
 import sqlite3
@@ -127,7 +127,10 @@ class Killer:
             self._feed(life, self._random.choice([120, 600, 600, 1800, 7500]))
             before, case_id = _contents(self._reader), self._reader.open_case().id
             life.box.ask("command", {"command": command})
-            time.sleep(self._random.uniform(0, AIM_S))
+            if self._random.random() < 0.3:
+                time.sleep(self._random.uniform(0, AIM_S))
+            else:  # A loaded machine may take longer than that to obey.
+                wait_for("the change", lambda: not life.box.ask("state")["ask_same_patient"])
             life.kill()
         after, still_open = _contents(self._reader), self._reader.open_case()
         assert after.seconds == before.seconds, "6: seconds"
