@@ -85,6 +85,13 @@ def test_a_rate_that_is_lost_or_taken_for_the_mothers_is_not_sent(room, sent):
     assert [values(message, "signal_share") for message in sent] == [["0"], ["0"]]
 
 
+@pytest.mark.parametrize(("patient", "mhr", "minutes"), [(Patient(), 0, 0), (Patient(), 80, 2), (ANNA, 0, 2)])
+def test_an_empty_bed_sends_no_minutes(room, sent, patient, mhr, minutes):
+    room.set(standby=True, patient=patient)
+    room.play(123, second(0, mhr=mhr))
+    assert len(sent) == minutes
+
+
 def test_twins_are_two_channels(room, sent):
     room.set(twins=True)
     room.play(63, second(130, fhr2=150))
@@ -231,6 +238,64 @@ def test_a_rate_taken_for_the_mothers_is_left_out_of_a_stretch_that_moves_too(ro
     room.play(33, second(150), publishing=False)
     room.set()
     assert (sent[-1]["PID.3"], values(sent[-1], FETAL_RATE)) == ("case-2", ["150"])
+
+
+def in_a_long_break(room, sent):
+    """A cuff, a note, the toco and an alarm, and no heart yet."""
+    room.state = replace(room.state, t_s=2400, break_start_s=2400)
+    room.follower.add_entry(Remark(2400, "maternal", "", {"systolic_mmhg": 170, "diastolic_mmhg": 110}))
+    room.follower.add_entry(Remark(2400, "note", "Admitted"))
+    room.play(63, second(0, mhr=0))
+    lost = Alarm("link_lost", "technical", Priority.LOW, None, 2463)
+    room.alarm(lost, shown=[lost])
+    doubted = sent[:]
+    sent.clear()
+    return doubted
+
+
+def test_what_comes_in_a_long_break_before_any_heart_is_not_sent_as_hers(room, sent):
+    doubted = in_a_long_break(room, sent)
+    assert [values(each, "150021") + values(each, "note") + values(each, "toco") for each in doubted] == [
+        ["170"], ["Admitted"], ["20"], [],
+    ]  # fmt: skip
+    room.set(break_start_s=None, ask_same_patient=True, break_end_s=2463)
+    room.follower.close_case(2463)
+    for message in doubted + sent:
+        assert not any(word in str(message) for word in (ANNA.name, ANNA.identifier, "case-1"))
+
+
+def test_what_came_in_a_long_break_is_sent_again_once_she_is_the_same_patient(room, sent):
+    doubted = [message for message in in_a_long_break(room, sent) if not phase(message)]
+    room.set(break_start_s=None, ask_same_patient=True, break_end_s=2463)
+    assert not sent
+    room.set(ask_same_patient=False, break_end_s=None)
+    assert [(each["PID.3"], each["OBR.7"]) for each in sent] == [("H-123", each["OBR.7"]) for each in doubted]
+
+
+def test_trace_from_before_a_long_break_is_hers_however_late_it_is_reported(room, sent):
+    room.play(60, publishing=False)
+    room.set(t_s=1900, break_start_s=1860)
+    assert [each["PID.3"] for each in sent] == ["H-123"]
+
+
+def test_an_alarm_that_began_as_hers_ends_as_hers_without_the_next_womans_rate(room, sent):
+    room.alarm(FALL, shown=[FALL])
+    room.state = replace(room.state, t_s=2400, ask_same_patient=True, break_end_s=2400)
+    room.play(10, second(150))
+    room.alarm(replace(FALL, end_s=2410), shown=[])
+    assert [(phase(each), each["PID.3"]) for each in sent] == [("start", "H-123"), ("end", "H-123")]
+    assert values(sent[1], FETAL_RATE) == [""]
+
+
+def test_a_reading_that_the_monitor_repeats_each_second_goes_out_once_a_minute(room, sent):
+    for t_s in range(120):
+        room.follower.add_entry(Remark(t_s, "maternal", "", {"percent": 97 - t_s // 60}))
+        room.follower.add_entry(Remark(t_s, "maternal", "", {"celsius": 37}))
+    for t_s in (100, 110):
+        room.follower.add_entry(Remark(t_s, "maternal", "", {"systolic_mmhg": t_s}))
+    room.set()
+    found = [[value for each in sent for value in values(each, code)] for code in ("150456", "150344", "150021")]
+    assert found == [["97", "96"], ["37", "37"], ["100", "110"]]
 
 
 def test_what_was_sent_as_hers_and_then_moves_to_another_case_is_withdrawn(room, sent):

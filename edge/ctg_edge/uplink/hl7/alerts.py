@@ -87,14 +87,16 @@ class Alerts:
             known, over = self._open.get(key), alarm.end_s is not None and key not in shown
             if known is None and over:
                 continue
-            alert = self._open[key] = Alert(known.id if known else new_id(), case_id, whose, alarm, paused)
+            # An alarm that began as hers ends as hers, or her record would hold it open for ever.
+            owner = known.whose if known and whose.in_doubt else whose
+            alert = self._open[key] = Alert(known.id if known else new_id(), case_id, owner, alarm, paused)
             if known is None:
                 yield Change(alert, "start", alarm.start_s)
             elif not over:
                 yield from self._update(known, alert, state.t_s)
             elif successor := next((each for each in changed if _takes_over(each, alarm)), None):
                 del self._open[key]
-                alert = replace(alert, alarm=successor)
+                alert = replace(alert, whose=whose, alarm=successor)
                 self._open[alert.key] = alert
                 rises = successor.priority.rank > alarm.priority.rank
                 yield Change(alert, "escalate" if rises else "deescalate", successor.start_s)
@@ -137,7 +139,8 @@ def alert_message(settings: Settings, change: Change, state: State) -> bytes:
     else:
         place = f"{fetal_place(alarm.fetus) if alarm.fetus else TOCO_PLACE}.1"
         first = Row("ST", event, "", alert_text(alarm))
-        rate_bpm = _rate_bpm(alarm, state) if in_case and at_s == state.t_s else None
+        same_woman = in_case and alert.whose.case_id == Whose.of(state).case_id
+        rate_bpm = _rate_bpm(alarm, state) if same_woman and at_s == state.t_s else None
         source = rate_row("", rate_bpm, state) if alarm.fetus else Row("NM", codes.TOCO, "")
     standing = "inactive" if phase in ("end", "reset") else "latched" if alert.latched else "active"
     rows = [

@@ -16,6 +16,7 @@ from ctg_edge.uplink.codes import Code
 from ctg_edge.words.entries import one_line
 
 SENDER = "ctg-edge"
+UNCONFIRMED = "unconfirmed-"
 _ESCAPES = str.maketrans({"\\": "\\E\\", "|": "\\F\\", "^": "\\S\\", "&": "\\T\\", "~": "\\R\\"})
 
 
@@ -61,15 +62,23 @@ class Whose(msgspec.Struct, frozen=True):
     synthetic: bool = False
     monitor: str = ""
 
+    @property
+    def in_doubt(self) -> bool:
+        return self.case_id.startswith(UNCONFIRMED)
+
     @classmethod
-    def of(cls, state: State) -> "Whose":
+    def of(cls, state: State, at_s: int | None = None) -> "Whose":
+        """Whom the moment `at_s` belongs to, which is the present unless it is given."""
         case, monitor = state.case, state.link.monitor or ""
         if case is None:
             return cls(monitor=monitor)
-        if state.ask_same_patient:
+        # The box asks only once it hears a heart. The next woman's cuff and notes can come before that.
+        in_break = state.break_start_s is not None and (at_s is None or at_s >= state.break_start_s)
+        if state.ask_same_patient or in_break:
             # Not even the case's id goes out, since earlier messages have tied that to her.
-            stretch = hashlib.sha256(f"{case.id} {state.break_end_s}".encode()).hexdigest()[:8]
-            return cls(f"unconfirmed-{stretch}", synthetic=case.synthetic, monitor=monitor)
+            since = f"break {state.break_start_s}" if in_break else state.break_end_s
+            stretch = hashlib.sha256(f"{case.id} {since}".encode()).hexdigest()[:8]
+            return cls(f"{UNCONFIRMED}{stretch}", synthetic=case.synthetic, monitor=monitor)
         return cls(case.id, state.patient.identifier, state.patient.name, case.synthetic, monitor)
 
 

@@ -49,6 +49,10 @@ class MinuteTally:
     seconds: dict[int, Second] = field(default_factory=dict)
     assessed: list[Minute] = field(default_factory=list)
 
+    @property
+    def has_heart_rate(self) -> bool:
+        return any(any(each.fhr1.bpm + each.fhr2.bpm + each.mhr.bpm) for each in self.seconds.values())
+
     def observation(
         self, state: State, doubted: Container[tuple[int, int]], false_signals: Sequence[Event], end_s: int
     ) -> Observation | None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from ctg_edge.uplink.health import Health, cause_of
 
 MOST_WAITING = 10_000
-"""About six days of monitoring without a break, and 40 MB."""
+"""About six days of trace, or two with the mother's SpO2 and temperature, and 40 MB."""
 MOST_REJECTED = 100
 
 

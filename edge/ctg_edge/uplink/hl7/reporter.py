@@ -19,6 +19,8 @@ ASSESSMENT_WAIT_S = 3
 MOST_UNCONFIRMED = 24 * 60
 FALSE_SIGNALS_HELD = 200
 DOUBTED_HELD = 4 * 3600
+CONTINUOUS_READINGS = ("percent", "celsius")
+"""A monitor may repeat SpO2 and temperature each second. A message for each would fill the outbox within hours."""
 
 
 class Reporter(Follower):
@@ -32,6 +34,8 @@ class Reporter(Follower):
         self._tallies: dict[int, MinuteTally] = {}
         self._alarms: list[Alarm] = []
         self._remarks: list[Remark] = []
+        self._reading_minutes: dict[str, int] = {}
+        """For each of `CONTINUOUS_READINGS`, the minute in which it was last taken."""
         self._false_signals: deque[Event] = deque(maxlen=FALSE_SIGNALS_HELD)
         self._doubted: deque[tuple[int, int]] = deque(maxlen=DOUBTED_HELD)
         """The seconds and fetal channels whose rate the box took for the mother's at the time."""
@@ -52,7 +56,8 @@ class Reporter(Follower):
         if isinstance(entry, Alarm):
             self._alarms.append(entry)
         elif isinstance(entry, Remark):
-            self._remarks.append(entry)
+            if not self._repeats(entry):
+                self._remarks.append(entry)
         elif isinstance(entry, Minute):
             if tally := self._tallies.get(entry.t_s - MINUTE_S):
                 tally.assessed.append(entry)
@@ -67,7 +72,7 @@ class Reporter(Follower):
             self._doubted = deque(((t_s + by_s, channel) for t_s, channel in self._doubted), DOUBTED_HELD)
         self._announce(self.alerts.follow(self._alarms, state))
         self._alarms.clear()
-        while self._unconfirmed and not state.ask_same_patient:
+        while self._unconfirmed and not Whose.of(state, self._unconfirmed[0].to_s).in_doubt:
             self._observe(self._unconfirmed.popleft())
         self._doubted += [(state.t_s - 1, channel) for channel, false in enumerate(state.false_signal, 1) if false]
         due = [
@@ -90,8 +95,18 @@ class Reporter(Follower):
         else:
             self._doubted.clear()
         self._state, self._named_until_s = State(), 0
-        for held in (self._alarms, self._false_signals, self._unconfirmed):
+        for held in (self._alarms, self._false_signals, self._unconfirmed, self._reading_minutes):
             held.clear()
+
+    def _repeats(self, remark: Remark) -> bool:
+        """True for a continuous reading that is not the first of its minute."""
+        for reading in CONTINUOUS_READINGS:
+            if remark.kind == "maternal" and remark.data.get(reading):
+                minute = remark.t_s // MINUTE_S
+                if self._reading_minutes.get(reading) == minute:
+                    return True
+                self._reading_minutes[reading] = minute
+        return False
 
     def _announce(self, changes: Iterable[Change]) -> None:
         for change in changes:
@@ -101,7 +116,12 @@ class Reporter(Follower):
         state = self._state
         false_signals = [*self._false_signals, *(event for event in state.provisional if event.kind == "false_signal")]
         doubted = set(self._doubted) if tallies else set()
-        found = [self._tallies.pop(tally.from_s).observation(state, doubted, false_signals, end_s) for tally in tallies]
+        for tally in tallies:
+            del self._tallies[tally.from_s]
+        # A monitor left on beside an empty bed would otherwise give the record a new nameless patient every hour.
+        if state.standby and not (state.patient.name or state.patient.identifier):
+            tallies = [tally for tally in tallies if tally.has_heart_rate]
+        found = [tally.observation(state, doubted, false_signals, end_s) for tally in tallies]
         if state.case:
             found += [of_remark(remark, state.case.started_unix) for remark in remarks]
             for observation in sorted(filter(None, found), key=lambda each: each.to_s):
@@ -109,8 +129,8 @@ class Reporter(Follower):
         self._remarks = []
 
     def _observe(self, observation: Observation) -> None:
-        whose = Whose.of(self._state)
-        if self._state.ask_same_patient:
+        whose = Whose.of(self._state, observation.to_s)
+        if whose.in_doubt:
             self._unconfirmed.append(observation)
         else:
             self._named, self._named_until_s = whose, max(self._named_until_s, observation.to_s)
