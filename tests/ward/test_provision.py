@@ -35,6 +35,11 @@ def test_a_second_run_adds_and_removes_beds_and_keeps_all_that_was_handed_out(se
     assert {path.stat().st_mode & 0o077 for path in private} == {0}
 
 
+def test_it_says_to_put_the_certificate_where_a_boxs_settings_look_for_it(setup, tmp_path, capsys):
+    assert setup("Room 1") == 0
+    assert load_settings(tmp_path / "site" / "beds" / "room-1.toml").ward.ca_file in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     ("flags", "words"),
     [

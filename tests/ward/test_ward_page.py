@@ -109,6 +109,7 @@ def test_it_says_when_it_may_not_sound_and_nothing_looks_live_once_a_link_is_los
 
     broker.close()
     expect(page.locator("#headline")).to_contain_text("network link is lost")
+    expect(page.locator("#headline-check")).to_have_text(re.compile(r"tell IT\. \(.+\)$"))
     expect(tile.locator(".fhr1 dd")).to_have_text("---")
     expect(tile.locator(".plate")).to_be_visible()
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ctg_edge.errors import InputError
 from ctg_edge.uplink.mqtt.session import PORTS
-from ctg_edge.ward.provision import BROKER_USER, CA_FILE, provision
+from ctg_edge.ward.provision import BROKER_USER, CA_FILE, CA_ON_BOX, provision
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,8 @@ def main(args: argparse.Namespace) -> int:
     folder = args.out.resolve()
     print(f"Wrote {folder}, with logins for: {', '.join(site.beds.values())}. It holds passwords, so keep it private.")
     print(f"1. Start or restart the broker:  mosquitto -c {shlex.quote(str(folder / 'broker' / 'mosquitto.conf'))}")
-    print(f"2. On each box, put its settings from beds/ into ctg-edge.toml, and copy {CA_FILE} beside that.")
+    print("2. On each box, put its settings from beds/ into ctg-edge.toml.")
+    print(f"   Copy {CA_FILE} to {CA_ON_BOX} there, or elsewhere and change ca_file to match.")
     print(f"3. Start the view:  ctg-edge ward --config {shlex.quote(str(folder / 'view-1.toml'))}")
     closed = [path for path in (folder, *folder.parents) if not path.stat().st_mode & stat.S_IXOTH]
     if closed and os.geteuid() == 0:

@@ -67,7 +67,7 @@ class Uplink(Relay):
                 time.sleep(RESTART_AFTER_S)
 
     def _run_process(self) -> None:
-        command = [sys.executable, "-m", "ctg_edge.uplink"]
+        command = [sys.executable, "-P", "-m", "ctg_edge.uplink"]
         # A session of its own: after Ctrl-C it must still take what the runtime has left to say.
         with subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0, start_new_session=True

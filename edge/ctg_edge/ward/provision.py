@@ -175,8 +175,8 @@ def _write_clients(folder: Path, site: Site, url: str) -> None:
     for key, name in site.beds.items():
         _write(
             folder / "beds" / f"{key}.toml",
-            f"# For that box's ctg-edge.toml. Copy {CA_FILE} to the same place.\n[box]\n{_toml(bed=name)}\n[ward]\n"
-            + _toml(broker=url, password=site.passwords[key], ca_file=CA_ON_BOX),
+            f"# For that box's ctg-edge.toml. Copy {CA_FILE} to the box, and make ca_file its full path there.\n"
+            f"[box]\n{_toml(bed=name)}\n[ward]\n" + _toml(broker=url, password=site.passwords[key], ca_file=CA_ON_BOX),
         )
     for login in site.views:
         path = folder / f"{login.replace('.', '-')}.toml"

@@ -56,7 +56,8 @@ function headline(beds) {
   if (line.status === "connecting") return { text: SAY.connecting };
   if (line.status === "refused") return fault(blind, SAY.notConnected, SAY.giveToken);
   if (line.status === "lost") return fault("high", SAY.serverLost, SAY.goToRooms);
-  if (line.broker.lost) return fault(blind, SAY.brokerLost, `${SAY.goToRooms} ${line.broker.cause ?? ""}`);
+  const { lost, cause } = line.broker;
+  if (lost) return fault(blind, SAY.brokerLost, cause ? `${SAY.goToRooms} (${cause})` : SAY.goToRooms);
   const [bed, ...others] = beds.filter((each) => each.priority).sort((a, b) => b.urgency - a.urgency);
   if (!bed) return { text: beds.length ? (beds.every((each) => each.online) ? SAY.noAlarm : SAY.connecting) : SAY.noBeds };
   return {
