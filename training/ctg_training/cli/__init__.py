@@ -13,6 +13,8 @@ COMMANDS = {
     "patterns": "train or score the detector of accelerations and decelerations",
     "false-signal": "train or score the detector of false signal",
     "alarms": "count the rule alarms on a cohort, by outcome",
+    "classes": "score the guideline class against obstetricians' classes",
+    "labours": "count alarms and changes of class in whole labours",
 }
 
 

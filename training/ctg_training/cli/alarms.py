@@ -38,5 +38,11 @@ def _describe(figures: dict[str, dict[str, Any]]) -> str:
             for group, high in part["with_high_alarm"].items()
             if high
         ]
+        lines += [
+            f"  Median warning from the first {priority.replace('_', ' ')} alarm: {warning['minutes']} min, "
+            f"in the {warning['recordings']} adverse recordings with one"
+            for priority, warning in part["median_warning_min"].items()
+            if warning
+        ]
     lines.append("Each alarm, an hour with a healthy outcome")
     return "\n".join([*lines, *(f"  {rate:.3f}  {name}" for name, rate in figures["all"]["by_alarm_an_hour"].items())])
