@@ -15,6 +15,25 @@ CORRECTED: dict[int, tuple[str, ...]] = {
         "impulse_response.*_delay_s",
         "impulse_response.*_gain",
         "impulse_response.*_vaf",
+        # Variability is read between dips, and without Doppler jitter.
+        "patterns.variability_bpm",
+        # The events differ: shallow late decelerations are among them, and the detector was trained again.
+        "patterns.*_per_h_*",
+        "patterns.deceleration*",
+        "epoch.*_beats",
+        "epoch.dec60",
+        "stft.accelerations",
+        "stft.reactive",
+        # These read the trace between the events.
+        "patterns.baseline_bpm",
+        "patterns.baseline_rise_bpm",
+        "epoch.baseline_*",
+        "stft.quiet_share",
+        "stft.low_*",
+        "stft.middle_*",
+        "stft.high_*",
+        "stv.stv_ms",
+        "stv.excluded",
     ),
 }
 """By the version that changed them. A `*` stands for any text."""

@@ -14,7 +14,7 @@ from ctg_edge.domain.settings import AnalysisSettings, Settings
 from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.models.corrections import CORRECTED, FIRST_ENGINE_VERSION, corrected_since
 from ctg_edge.models.loading import OnnxModel, load_model
-from ctg_edge.models.manifest import SHIPPED
+from ctg_edge.models.manifest import NAMES, SHIPPED
 from ctg_edge.models.suitable import load_suitable_models
 from ctg_edge.offline import analyze
 from ctg_edge.recordings import Recording, read_recording
@@ -37,6 +37,11 @@ def risks_of(trace):
 def test_it_is_not_stale(manifest):
     assert tuple(manifest.data["fingerprint"]) == manifest.features
     assert drifted(manifest.data["fingerprint"]) == [], "the engine's features have changed: run `make model`"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_shipped_model_is_for_this_engine(name):
+    assert load_model(name).manifest.engine_version == ENGINE_VERSION
 
 
 def test_an_engine_version_always_means_the_same_features():
