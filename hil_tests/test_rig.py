@@ -40,7 +40,7 @@ def test_a_broken_alarm_and_a_late_one_fail_scenarios_that_otherwise_pass(tmp_pa
     assert "failure: prolonged_deceleration (medium) 175 to 210 s after 1200 s: it never came" in found["broken"]
     assert found["late"].startswith("failure: low_rate") and found["late"].endswith("s late")
     page = (tmp_path / "report.html").read_text()
-    assert "2 failed" in page and page.count("<svg") == 2 and "Box: risk model" in page
+    assert "2 failed" in page and page.count('class="strip"') == 2 and "Box: risk model" in page
     assert "<script>" not in page
 
 
