@@ -20,7 +20,7 @@ from ctg_edge.startup import kernel_cache
 
 NORMAL_S = 25 * 60
 BRADYCARDIA_S = 6 * 60
-BRADYCARDIA_BPM = 65
+TRIAL_RATE_BPM = 65
 
 
 class Trial(msgspec.Struct, frozen=True):
@@ -41,7 +41,7 @@ def bradycardia() -> Recording:
     fall = labour.fhr1[NORMAL_S * SAMPLE_HZ :]
     seen = fall[fall > 0]
     # A quarter of the variability is kept, so that no acceleration lifts the rate out of the bradycardia.
-    fall[fall > 0] = BRADYCARDIA_BPM + (seen - seen.mean()).round() / 4
+    fall[fall > 0] = TRIAL_RATE_BPM + (seen - seen.mean()).round() / 4
     return labour
 
 

@@ -1,5 +1,6 @@
-"""Running features of a rate beside a reference rate that it may have been mistaken for. All are past-only.
+"""The false-signal detector's inputs: running features of a fetal channel's rate. All are past-only.
 
+The *reference* is the mother's pulse, which the channel may be following. The *pressure* is the toco.
 A *track* is a run of the rate without a jump; a gap ends it only if the rate comes back somewhere else.
 """
 
@@ -298,6 +299,8 @@ def track(
 ) -> float:
     """Take one second, in which 0 is no signal and `rate` is the mean of `samples`; write FEATURES if there is a rate.
 
+    `mixture` is passed on as a feature. It is the verdict of Warrick's Gaussian mixture on this second: 1 for the
+    mother's pulse, -1 for a rate of its own, and 0 for no opinion.
     Each mean is S / W, with S <- k S + x and W <- k W + 1 for a measure x that was seen, and k = 1 - 1 s / span.
     Returns the jump in bpm that began a new track in this second, or 0.
     """

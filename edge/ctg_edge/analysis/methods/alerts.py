@@ -2,7 +2,9 @@
 
 import math
 
-EPOCH_MINUTES = 20
+from ctg_edge.analysis.history import EPOCH_S
+
+EPOCH_MINUTES = EPOCH_S // 60
 STAND_IN_MINUTES = 5
 """If an epoch's last minute has no score, the latest score from this long before it stands in.
 
