@@ -49,8 +49,7 @@ class Shift:
             self._sign(lambda: self.box.send(message))
 
     def note(self, typed: bool) -> None:
-        if self._unannounced:
-            return
+        self._unannounced = False
         self.counts["notes"] += 1
         text = f"note {self.counts['notes']}"
         self.truth.notes[text] = self.woman

@@ -20,6 +20,9 @@ class Broken(Follower):
 
     publish = faults = add_to
 
+    def add_entry(self, entry):
+        return 1
+
 
 class Listener(Follower):
     def __init__(self):
@@ -39,6 +42,7 @@ def test_a_new_follower_is_one_line_and_one_that_raises_stops_no_other(tmp_path,
         for _ in range(2):
             everyone.publish(State())
         everyone.split_case(move)
+        everyone.add_entry(move.entries[0])
         assert everyone.faults() == [Condition("uplink_failed")]
         everyone.close(asked=False)
     assert listener.heard == [
@@ -46,7 +50,7 @@ def test_a_new_follower_is_one_line_and_one_that_raises_stops_no_other(tmp_path,
         ("close_case", 60),
         ("open_case", move.case),
         ("add_second", 0, Second()),
-        ("add_entry", move.entries[0]),
+        *[("add_entry", move.entries[0])] * 2,
         ("close",),
     ]
     assert caplog.text.count("Broken.publish failed") == 1

@@ -100,13 +100,13 @@ def test_a_new_patient_takes_the_stretch_and_only_her_own_details(asking):
 
 def test_ending_the_case_keeps_an_unanswered_stretch_apart(asking):
     assert asking.end_case() == [Split(1900, 1900, NOBODY, True, unconfirmed=True), Close(keep=True)]
-    assert asking == Patients()
+    assert asking == Patients(vacated=True)
 
 
 @pytest.mark.parametrize("press", [Patients.end_case, Patients.new_patient])
 def test_with_no_question_either_button_ends_the_case(ana, press):
     assert press(ana) == [Close(keep=True)]
-    assert ana == Patients()
+    assert ana == Patients(vacated=press is Patients.end_case)
     assert press(ana) == []
 
 
@@ -199,10 +199,34 @@ def test_a_name_after_a_break_is_not_written_over_hers(ana):
     assert hearts(ana, 1) == []
 
 
-def test_notes_after_the_birth_do_not_hide_the_break(ana):
-    blanks(ana, BREAK_S)
+def test_notes_after_the_birth_do_not_put_off_the_break(ana):
+    blanks(ana, BREAK_S - 1)
     assert ana.note() == []
+    blanks(ana, 1)
     assert hearts(ana, 1) == [Ask(1900)]
+
+
+def test_a_note_in_a_break_may_be_the_next_womans_and_more_notes_make_no_second_break(ana):
+    blanks(ana, BREAK_S)
+    assert ana.note() == [Ask(1900)]
+    for _ in range(3):
+        blanks(ana, 1000)
+        assert ana.note() == []
+    assert hearts(ana, 1) == []
+    blanks(ana, 1000)
+    ana.note()
+    blanks(ana, 1000)
+    assert hearts(ana, 1)[0] == Split(1900, 1900, NOBODY, True, unconfirmed=True)
+
+
+def test_the_mother_is_expected_to_stay_until_the_bed_has_been_empty_for_a_while(ana):
+    ana.end_case()
+    blanks(ana, BREAK_S - 1)
+    assert ana.expire() == [] and ana.vacated
+    blanks(ana, 1)
+    assert ana.expire() == [] and not ana.vacated
+    hearts(ana, 1)
+    assert ana.expire() == [] and ana.vacated is False
 
 
 @pytest.mark.parametrize(("heart_s", "steps"), [(4, []), (5, [Ask(2005)])])

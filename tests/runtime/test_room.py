@@ -207,6 +207,14 @@ def test_what_is_written_before_the_first_second_is_hers(box):
     assert (state.t_s, notes(box, state.case), outline(box)) == (10, [(0, "Admitted")], [(10, "Ana", False, True)])
 
 
+def test_a_note_in_a_break_goes_with_the_answer(box):
+    box.play(at(140, 60) + [BLANK] * 1800)
+    assert box.press(Mark("Admitted")).ask_same_patient
+    box.play([BLANK] * 100 + at(130, 20))
+    box.press(NewPatient())
+    assert [notes(box, case) for case in box.reader.cases()] == [[], [(1, "Admitted")]]
+
+
 def test_a_note_with_no_trace_is_kept(box):
     box.press(Mark("Placenta delivered"))
     box.press(EndCase())

@@ -13,7 +13,7 @@ from ctg_edge.store.recorder import Store
 log = logging.getLogger(__name__)
 
 
-class Analysis(Protocol):
+class EngineSource(Protocol):
     """As `startup.loader.EngineLoader` has it."""
 
     make_engine: MakeEngine | None
@@ -23,7 +23,7 @@ class Analysis(Protocol):
 
 
 class Chores:
-    def __init__(self, store: Store, analysis: Analysis) -> None:
+    def __init__(self, store: Store, analysis: EngineSource) -> None:
         self.catch_up: CatchUp | None = None
         """While the open case has no engine."""
         self.unsettled = True

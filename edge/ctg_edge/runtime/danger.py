@@ -2,15 +2,13 @@
 
 from collections.abc import Iterable
 
+from ctg_edge.alarms.timers import BRIDGE_S, RECOVERY_S
 from ctg_edge.domain.alarm import Condition
 from ctg_edge.domain.state import Limits
 from ctg_edge.domain.thresholds import BRADYCARDIA_BPM
 from ctg_edge.domain.trace import Second, mean_rate
 
 RATE_ALARMS = ("bradycardia", "prolonged_deceleration", "low_rate", "high_rate")
-RECOVERED_S = 10
-GONE_S = 60
-"""With no rate for this long, whoever comes next starts with a clock of her own."""
 
 
 class Danger:
@@ -41,7 +39,7 @@ class Danger:
         holding = [condition for condition in self._conditions if self._holds(condition, second)]
         self._within_s = 0 if holding else self._within_s + bool(_fetal_rates(second))
         self._unseen_s = 0 if holding else self._unseen_s + 1
-        if self._within_s >= RECOVERED_S or self._unseen_s >= GONE_S:
+        if self._within_s >= RECOVERY_S or self._unseen_s >= BRIDGE_S:
             self._conditions = []
         return [self._aged(condition) for condition in holding]
 

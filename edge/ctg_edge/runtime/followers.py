@@ -45,7 +45,7 @@ class Followers:
         """Returns the screen's address."""
         for follower in self._all:
             follower.start()
-        return next(follower.url for follower in self._all if follower.url)
+        return next(follower.url for follower in self._all if isinstance(follower, ScreenFollower))
 
     def open_case(self, case: Case) -> None:
         self._tell("open_case", case)
@@ -64,17 +64,20 @@ class Followers:
 
     def publish(self, state: State) -> None:
         for follower in self._all:
-            state = self._call(follower, "add_to", state) or state
+            try:
+                state = follower.add_to(state) or state
+            except Exception:
+                self._report(follower, "add_to")
         self._tell("publish", state)
 
     def obey(self, command: Command) -> None:
         self._tell("obey", command)
 
     def faults(self) -> list[Condition]:
-        return self._tell("faults")
+        return self._collect("faults")
 
     def notices(self) -> tuple[str, ...]:
-        return tuple(self._tell("notices"))
+        return tuple(self._collect("notices"))
 
     def close(self, asked: bool) -> None:
         """`asked` is false after a crash."""
@@ -82,15 +85,23 @@ class Followers:
             self._tell("dismiss")
         self._made.close()
 
-    def _tell(self, call: str, *arguments: object) -> list[Any]:
-        """Returns all that the followers answer."""
-        return [answer for follower in self._all for answer in self._call(follower, call, *arguments) or ()]
+    def _tell(self, call: str, *arguments: object) -> None:
+        for follower in self._all:
+            try:
+                getattr(follower, call)(*arguments)
+            except Exception:
+                self._report(follower, call)
 
-    def _call(self, follower: Follower, call: str, *arguments: object) -> Any:
-        try:
-            return getattr(follower, call)(*arguments)
-        except Exception:
-            if (follower, call) not in self._failed:
-                self._failed.add((follower, call))
-                log.exception("%s.%s failed", type(follower).__name__, call)
-            return None
+    def _collect(self, call: str) -> list[Any]:
+        answers: list[Any] = []
+        for follower in self._all:
+            try:
+                answers += getattr(follower, call)()
+            except Exception:
+                self._report(follower, call)
+        return answers
+
+    def _report(self, follower: Follower, call: str) -> None:
+        if (follower, call) not in self._failed:
+            self._failed.add((follower, call))
+            log.exception("%s.%s failed", type(follower).__name__, call)

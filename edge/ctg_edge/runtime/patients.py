@@ -77,6 +77,8 @@ class Patients(Struct):
     """The last sign of anybody."""
     heart_s: int = 0
     noted: bool = False
+    vacated: bool = False
+    """A case has just been ended, so a pulse or a contraction may still be that mother's."""
 
     @property
     def occupied(self) -> bool:
@@ -119,8 +121,12 @@ class Patients(Struct):
         self.heart_s = max(self.heart_s, SOMEBODY_S)
 
     def note(self) -> list[Step]:
-        """A note, a reading or a choice. Once a heart has been heard, notes do not show that she is still there."""
-        steps = self._sign() if self.heart_s < SOMEBODY_S else []
+        """A note, a reading or a choice. In a break it may be about the next woman, so the box asks.
+
+        Once a heart has been heard, notes do not put off the break: they go on after a birth.
+        """
+        unheard = self.heart_s < SOMEBODY_S or (self.stretch is not None and not self.stretch.heart_s)
+        steps = self._sign() if unheard or self.in_break else []
         self._mark_noted()
         return steps
 
@@ -149,9 +155,15 @@ class Patients(Struct):
     def new_patient(self) -> list[Step]:
         if self.stretch and (self.stretch.occupied or self.stretch.first_s is not None):
             return [self._split(self.stretch, unconfirmed=False)]
-        return self.end_case()
+        return self.abandon()
 
     def end_case(self) -> list[Step]:
+        steps = self.abandon()
+        self.vacated = True
+        return steps
+
+    def abandon(self) -> list[Step]:
+        """End the case, with nobody expected to stay on the monitor."""
         steps = self._keep_apart()
         if self.noted:
             steps += self._open()
@@ -159,10 +171,11 @@ class Patients(Struct):
 
     def expire(self) -> list[Step]:
         """Time alone ends a case."""
+        self.vacated &= not self.in_break
         quiet_s = self.t_s - self.seen_s
         if not self.is_open or quiet_s < (ABANDONED_S if self.occupied else EMPTY_CASE_S):
             return []
-        return self.end_case() if self.occupied else self._close(keep=False)
+        return self.abandon() if self.occupied else self._close(keep=False)
 
     def _mark_noted(self) -> None:
         self.noted = True
@@ -204,7 +217,7 @@ class Patients(Struct):
 
     def _close(self, keep: bool) -> list[Step]:
         steps: list[Step] = [Close(keep)] if self.is_open else []
-        self.is_open = self.unconfirmed = self.noted = False
+        self.is_open = self.unconfirmed = self.noted = self.vacated = False
         self.t_s = self.seen_s = self.heart_s = 0
         self.patient, self.stretch = Patient(), None
         return steps

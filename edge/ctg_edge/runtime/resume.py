@@ -99,6 +99,7 @@ def _patients(stored: Resumed, cover: Cover, hearts_s: list[int], now_s: int, re
         unconfirmed=cover.unconfirmed,
         seen_s=max(signs_s + (notes_s if heart_s < SOMEBODY_S else [])),
         heart_s=heart_s,
+        vacated=cover.vacated,
         noted=cover.occupied or bool(notes_s),
     )
     if (break_s := _open_break_s(stored.remarks)) is not None:
@@ -110,6 +111,8 @@ def _patients(stored: Resumed, cover: Cover, hearts_s: list[int], now_s: int, re
             occupied=heard or any(t_s > break_s for t_s in notes_s),
             heart_s=sum(t_s >= break_s for t_s in hearts_s) if at_hand else SOMEBODY_S * heard,
         )
+        if not heard:
+            patients.seen_s = max([patients.seen_s, *notes_s])
         if cover.break_s == break_s:
             patients.stretch.patient = cover.newcomer
     return patients

@@ -23,7 +23,7 @@ from ctg_edge.domain.trace import Second
 from ctg_edge.link.messages import SYNTHETIC_MODEL, Fault, Identity, Message
 from ctg_edge.runtime import commands, handover, remarks
 from ctg_edge.runtime.case import TAIL_S, Choice, OpenCase
-from ctg_edge.runtime.chores import Analysis, Chores
+from ctg_edge.runtime.chores import Chores, EngineSource
 from ctg_edge.runtime.mother import Measurement, has_heart_rate
 from ctg_edge.runtime.patients import SOMEBODY_S, Ask, Close, Open, Patients, Split, Step
 from ctg_edge.runtime.resume import Outage, take_up
@@ -50,7 +50,12 @@ def new_case(started_unix: float, synthetic: bool) -> Case:
 
 class Room:
     def __init__(
-        self, settings: Settings, followers: Audience, store: Store, analysis: Analysis, now_unix: Callable[[], float]
+        self,
+        settings: Settings,
+        followers: Audience,
+        store: Store,
+        analysis: EngineSource,
+        now_unix: Callable[[], float],
     ) -> None:
         self.bed = settings.box.bed
         self.patients = Patients()
@@ -83,7 +88,7 @@ class Room:
             self._followers.open_case(stored.case)
             self._store.set_cover(self._cover)
             if outage.is_end:
-                self._follow(self.patients.end_case(), then_unix)
+                self._follow(self.patients.abandon(), then_unix)
                 return
             if outage.is_break:
                 self.case.vitals.drop_pulse()
@@ -116,11 +121,8 @@ class Room:
 
     def review(self) -> None:
         self.case.review()
-        if self._cover.vacated and self.patients.in_break:
-            self.case.pipeline.channels.await_fetus(False)
-            self._cover = replace(self._cover, vacated=False)
-            self._store.set_cover(self._cover)
         self._follow(self.patients.expire())
+        self.case.pipeline.channels.await_fetus(self.patients.vacated)
 
     def receive(self, message: Message) -> None:
         """Anything from the monitor but a second."""
@@ -169,7 +171,6 @@ class Room:
         commands.obey(self.case, EndCase() if closes else command)
         if closes:
             self._follow(steps[-1:] or [Close(keep=False)])
-            self._cover = Cover(vacated=isinstance(command, EndCase))
 
     def _follow(
         self, steps: Sequence[Step], now_unix: float | None = None, second: Second | None = None, settled: bool = True
@@ -192,11 +193,10 @@ class Room:
     def _open(self, step: Open, second: Second) -> None:
         waiting, case = self.case, self._new_case(self._now_unix())
         self._followers.open_case(case)
-        cover = Cover(patient=step.patient, occupied=step.occupied, vacated=self._cover.vacated)
+        cover = Cover(patient=step.patient, occupied=step.occupied)
         self._begin(OpenCase(self._settings, case, self._followers), cover)
         self._live_throughout, self._mishaps = True, self._store.mishaps
-        if cover.vacated:
-            self.case.pipeline.channels.await_fetus()
+        self.case.pipeline.channels.await_fetus(self.patients.vacated)
         handover.follow(waiting, self.case, second)
         handover.bring_forward(waiting, self.case)
         self.work()  # If the engine is ready, it joins before the first second.
@@ -267,6 +267,7 @@ class Room:
             break_s=stretch.break_s if stretch else None,
             unconfirmed=patients.unconfirmed,
             occupied=patients.occupied,
+            vacated=patients.vacated,
             watched=not self.case.pipeline.channels.standby,
         )
         if self.case.case and cover != self._cover:

@@ -26,7 +26,7 @@ class Run:
 
 
 @dataclass(frozen=True, slots=True)
-class Close:
+class Closing:
     keep: bool
     """Even if it has no second."""
     drop: bool = False
@@ -34,7 +34,7 @@ class Close:
 
 
 @dataclass(frozen=True, slots=True)
-class Split:
+class Splitting:
     """See `domain.follower.Move`."""
 
     break_s: int
@@ -51,7 +51,7 @@ class Amendment:
     replaces_events: bool
 
 
-Single = Case | EntryRow | Close | Split | Amendment
+Single = Case | EntryRow | Closing | Splitting | Amendment
 Item = Single | Run | list[Single]
 """What is in one list is never written in part."""
 

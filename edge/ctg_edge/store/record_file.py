@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ctg_edge.domain.state import Case
 from ctg_edge.store import damage, retention, schema, tables
-from ctg_edge.store.backlog import Amendment, Close, Item, Run, Split
+from ctg_edge.store.backlog import Amendment, Closing, Item, Run, Splitting
 from ctg_edge.store.packing import EntryRow
 
 _PAGE_BYTES = 1024
@@ -50,10 +50,10 @@ class RecordFile:
                 for item in group:
                     if isinstance(item, Case):
                         case, number = item, tables.open_case(connection, item, self._clock.now_s)
-                    elif isinstance(item, Close):
+                    elif isinstance(item, Closing):
                         tables.close_case(connection, number, item, self._clock.now_s)
                         case = None
-                    elif isinstance(item, Split):
+                    elif isinstance(item, Splitting):
                         case, number = item.case, tables.split_case(connection, number, item, self._clock.now_s)
                     elif isinstance(item, Amendment):
                         tables.amend_case(connection, item)

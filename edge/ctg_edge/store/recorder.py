@@ -18,7 +18,7 @@ from ctg_edge.domain.state import Case, Entry, Remark
 from ctg_edge.domain.trace import Second
 from ctg_edge.errors import InputError
 from ctg_edge.store import packing
-from ctg_edge.store.backlog import Amendment, Backlog, Close, Single, Split
+from ctg_edge.store.backlog import Amendment, Backlog, Closing, Single, Splitting
 from ctg_edge.store.cover import Cover
 from ctg_edge.store.reader import Reader
 from ctg_edge.store.record_file import RecordFile
@@ -133,11 +133,11 @@ class Store(Follower):
 
     def close_case(self, end_s: int) -> None:
         if self._has_case:
-            self._add(Close(keep=self._occupied, drop=not (end_s or self._occupied)))
+            self._add(Closing(keep=self._occupied, drop=not (end_s or self._occupied)))
             self._has_case = self._occupied = False
 
     def split_case(self, move: Move) -> None:
-        self._add(Split(move.break_s, move.first_s, move.case))
+        self._add(Splitting(move.break_s, move.first_s, move.case))
 
     @contextmanager
     def together(self) -> Iterator[None]:

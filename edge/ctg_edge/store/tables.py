@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ctg_edge.domain.alarm import Alarm
 from ctg_edge.domain.state import Case, Remark
-from ctg_edge.store.backlog import Amendment, Close, Run, Split
+from ctg_edge.store.backlog import Amendment, Closing, Run, Splitting
 from ctg_edge.store.packing import SECOND_BYTES, UNDECODABLE, EntryRow, pack_entry, unpack_entry
 from ctg_edge.store.schema import CASE_STRIDE
 
@@ -56,7 +56,7 @@ def add_rows(connection: sqlite3.Connection, number: int, runs: Sequence[Run], e
         )
 
 
-def close_case(connection: sqlite3.Connection, number: int, close: Close, clock_s: float) -> None:
+def close_case(connection: sqlite3.Connection, number: int, close: Closing, clock_s: float) -> None:
     first = number * CASE_STRIDE
     has_trace = connection.execute("SELECT 1 FROM runs WHERE key >= ? AND key < ?", (first, first + CASE_STRIDE))
     if close.drop or not (has_trace.fetchone() or close.keep):
@@ -65,7 +65,7 @@ def close_case(connection: sqlite3.Connection, number: int, close: Close, clock_
         connection.execute("UPDATE cases SET closed_clock_s = ? WHERE number = ?", (clock_s, number))
 
 
-def split_case(connection: sqlite3.Connection, number: int, split: Split, clock_s: float) -> int:
+def split_case(connection: sqlite3.Connection, number: int, split: Splitting, clock_s: float) -> int:
     """Close the case, move its end into a new one, and give that one's number."""
     new = open_case(connection, split.case, clock_s)
     cut = number * CASE_STRIDE + split.first_s
