@@ -119,8 +119,10 @@ def test_a_second_break_keeps_the_first_stretch_apart(asking):
 
 
 def test_so_does_a_boot(asking):
+    asking.vacated = True
     blanks(asking, 1, received=False)
     assert asking.outage() == [Split(1900, 1900, NOBODY, True, unconfirmed=True), Ask(50)]
+    assert asking.vacated is False
 
 
 @pytest.mark.parametrize(

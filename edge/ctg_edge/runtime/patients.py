@@ -203,7 +203,7 @@ class Patients(Struct):
         first_s = self.t_s if stretch.first_s is None else stretch.first_s
         self._shift(first_s)
         self.patient, self.unconfirmed, self.stretch = stretch.patient, unconfirmed, None
-        self.heart_s, self.noted = stretch.heart_s, stretch.occupied
+        self.heart_s, self.noted, self.vacated = stretch.heart_s, stretch.occupied, False
         return Split(stretch.break_s, first_s, self.patient, stretch.occupied, unconfirmed)
 
     def _open(self) -> list[Step]:
