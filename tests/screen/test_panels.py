@@ -61,7 +61,9 @@ def test_ending_a_case_and_answering_the_question_are_different_acts(page, stage
     expect(page.locator("#bar-same-patient")).to_contain_text("Nobody has confirmed whose trace this is since 08:01")
     touch(page, "Patient", "#end-case")
     expect(page.locator("#end-unconfirmed")).to_be_visible()
-    expect(page.locator("#end-warning")).to_have_text("A fetal heart rate is still being heard. Take the transducer off first.")
+    expect(page.locator("#end-warning")).to_have_text(
+        "A fetal heart rate is still being heard. Take the transducer off first."
+    )
     touch(page, "#confirm-end", "#answer-new")
     assert sent(stage, 2) == [commands.EndCase(), commands.NewPatient()]
 

@@ -35,8 +35,8 @@ def test_bad_labels_name_the_columns(tmp_path):
 
 
 def test_labour_figures_are_by_the_hour():
-    minutes = [Minute(60 * n, 1, category=name) for n, name in enumerate(spelt("-nn-nspp"), 1)]
-    minutes[6] = Minute(420, 1, category="pathological", reasons=("A late deceleration",))
+    minutes = [Minute(60 * n, 1, category=name, grade=name) for n, name in enumerate(spelt("-nn-nspp"), 1)]
+    minutes[6] = Minute(420, 1, category="pathological", grade="pathological", reasons=("A late deceleration",))
     alarms = [Alarm("signal_lost", "technical", priority, 1, 0) for priority in Priority]
     figures = labour_figures([Result("a", 1800, [], alarms, minutes)])
     assert [value for name, value in figures.items() if name.endswith("an_hour")][:6] == [6, 4, 4, 10, 2, 2]

@@ -10,8 +10,6 @@ from ctg_edge.domain.findings import Minute
 from ctg_edge.domain.result import Result
 from ctg_edge.words.signs import SIGN_WORDS
 
-_WORST = ("pathological", "III")
-
 
 def labour_figures(results: Sequence[Result]) -> dict[str, Any]:
     """Every alarm entry counts, technical ones and the forest's too. The class is the first fetus's."""
@@ -20,10 +18,7 @@ def labour_figures(results: Sequence[Result]) -> dict[str, Any]:
     labours = [[minute for minute in result.minutes if minute.fetus == 1] for result in results]
     assessed = [[minute for minute in minutes if minute.category != "cannot assess"] for minutes in labours]
     onsets = [
-        now
-        for minutes in labours
-        for then, now in pairwise(minutes)
-        if now.category in _WORST and then.category not in _WORST
+        now for minutes in labours for then, now in pairwise(minutes) if now.grade == "pathological" != then.grade
     ]
     classes = Counter(minute.category for minutes in labours for minute in minutes)
 

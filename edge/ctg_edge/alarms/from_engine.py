@@ -8,6 +8,7 @@ from ctg_edge.domain.thresholds import (
     HIGHEST_NORMAL_BPM,
     LONG_CONTRACTION_S,
     LOW_BASELINE_BPM,
+    LOWEST_NORMAL_BPM,
     NOTABLE_STRAIN_BPM,
 )
 
@@ -18,6 +19,7 @@ ONE_DECELERATION_S = 150
 HEAVY_STRAIN_BPM, CRITICAL_STRAIN_BPM = 30, 40
 ANSWERING_DECELERATIONS = 9
 """In 20 minutes. So many come with most of the contractions of a tachysystole."""
+BRIEF_ACCELERATION_S = 60
 BASELINE_MARGIN_BPM = 4
 """The baseline is an estimate, so it must be over the high limit by this much."""
 UNREACTIVE_RISE_BPM = 17
@@ -67,7 +69,7 @@ def _find_decelerations(findings: Findings, found: list[Condition]) -> None:
         )
     if findings.burden_bpm >= BURDEN_BPM and findings.decelerations != 1 and under_way_s < ONE_DECELERATION_S:
         found.append(Condition("deceleration_burden", fetus))
-    if findings.severe_decelerations:
+    if findings.decelerations_are_pathological:
         each_severe = findings.repetitive_severe_s > findings.repetitive_limit_s
         urgent = findings.stays_flat or each_severe or findings.strain_bpm >= CRITICAL_STRAIN_BPM
         age_s = findings.repetitive_decelerations_s
@@ -83,13 +85,13 @@ def _find_baseline(findings: Findings, found: list[Condition], high_bpm: int) ->
     # The raw rate's own timer starts again after each deep deceleration. The baseline's does not.
     if findings.steady_baseline_bpm and findings.steady_baseline_bpm >= high_bpm + BASELINE_MARGIN_BPM:
         found.append(Condition("high_rate", findings.fetus, BASELINE_CHANGE_S))
+    # A brief acceleration from a low baseline is no recovery, so it must not end the alarm and begin another.
+    if 0 < findings.acceleration_s < BRIEF_ACCELERATION_S and 0 < (findings.baseline_bpm or 0) < LOWEST_NORMAL_BPM:
+        found.append(Condition("low_rate", findings.fetus, BASELINE_CHANGE_S, fading=True))
     if findings.baseline_rise_bpm >= UNREACTIVE_RISE_BPM:
-        far, pressed = (
-            findings.baseline_rise_bpm >= BASELINE_RISE_BPM,
-            _keeps_decelerating(findings) or findings.stays_flat,
-        )
-        if far or (pressed and not findings.reactive):
-            found.append(Condition("baseline_rise", findings.fetus, urgent=pressed, age_s=BASELINE_CHANGE_S))
+        other_signs = _keeps_decelerating(findings) or findings.stays_flat
+        if findings.baseline_rise_bpm >= BASELINE_RISE_BPM or (other_signs and not findings.reactive):
+            found.append(Condition("baseline_rise", findings.fetus, urgent=other_signs, age_s=BASELINE_CHANGE_S))
 
 
 def _find_variability(findings: Findings, found: list[Condition]) -> None:

@@ -99,6 +99,7 @@ class Fetus:
             mf=mf,
             hf=hf,
             guideline=self._guideline,
+            grade="cannot assess",
             reasons=(self._say(Sign("analysis_failed")),),
             analyses=readings,
             reference=self.patterns.course.own_reference.reference,
@@ -135,6 +136,7 @@ class Fetus:
         return replace(
             minute,
             figo=verdicts["figo"].grade,
+            grade=verdict.grade,
             category=GUIDELINES[self._guideline].categories.get(verdict.grade, verdict.grade),
             reasons=tuple(map(self._say, verdict.reasons)),
             changes=tuple(map(self._say, course.changes)),

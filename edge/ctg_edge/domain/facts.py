@@ -46,6 +46,8 @@ class Facts(Findings, kw_only=True):
     """Of the last 5 minutes, the time seen under the normal range."""
     rise_in_hour_bpm: float
     """How far the steady baseline is above the baseline of an hour ago."""
+    baseline_fall_bpm: float
+    """How far the baseline is under the labour's own reference."""
     minute_widths_bpm: list[float | None]
     """The band of each of the last 10 minutes, events included. None for one with too little signal."""
     longest_deceleration_s: int
@@ -65,6 +67,8 @@ class Sign(NamedTuple):
     numbers: Mapping[str, int] = {}
     """Those that its sentence names."""
     lasted_s: int = 0
+    of_low_rate: bool = False
+    """It says that the rate has been low, so it is out of date once the rate has recovered."""
     ago_s: int = 0
     """How long ago it was last seen, for a sign that still holds the class."""
 

@@ -74,6 +74,8 @@ class Minute(msgspec.Struct, frozen=True):
     """The class under the configured guideline: `figo`, NICE's own three, or NICHD's "I" to "III"."""
     reasons: tuple[str, ...] = ()
     analyses: dict[str, Reading] = {}
+    grade: Grade | None = None
+    """`category` by the names that all guidelines share. Older records have none."""
     alerts: int = 0
     """How many non-overlapping 20-minute epochs of this labour the forest has flagged so far."""
     reference: Reference | None = None
@@ -107,6 +109,8 @@ class Findings(msgspec.Struct):
     sinusoidal_s: int = 0
     reactive: bool = False
     """There have been two accelerations in the last 20 minutes, away from any deceleration."""
+    acceleration_s: int = 0
+    """How long the rate has been above the baseline."""
 
     deceleration_s: int = 0
     """The deceleration under way. Lost signal does not end it; only a rate seen to recover does."""
@@ -154,7 +158,7 @@ class Findings(msgspec.Struct):
         return FLAT_REPETITIVE_LIMIT_S if self.stays_flat else REPETITIVE_LIMIT_S
 
     @property
-    def severe_decelerations(self) -> bool:
+    def decelerations_are_pathological(self) -> bool:
         """Repetitive decelerations have outlasted their limit, and are severe one by one or by their strain."""
         heavy_s = self.repetitive_decelerations_s if self.strain_bpm >= SEVERE_STRAIN_BPM else 0
         return max(heavy_s, self.repetitive_severe_s) > self.repetitive_limit_s

@@ -9,6 +9,8 @@ BRADYCARDIA_BPM = 80
 """A rate that stays under this is an emergency, whatever the baseline."""
 SAME_HEART_BPM = 5
 """Two rates this close may come from one heart."""
+SOMEBODY_S = 5
+"""Fewer seconds of heart rate than this may be noise from an empty bed."""
 
 REDUCED_VARIABILITY_BPM = 5
 INCREASED_VARIABILITY_BPM = 25
@@ -20,6 +22,8 @@ LONGEST_SLEEP_S = 50 * 60
 EVENT_HEIGHT_BPM = 15
 EVENT_SHORTEST_S = 15
 """The least acceleration or deceleration."""
+REACTIVE_ACCELERATIONS = 2
+"""So many in 20 minutes make a trace reactive."""
 MILD_DECELERATION_BPM = 25
 DEEP_DECELERATION_BPM = 30
 """A long deceleration that is shallower than the first may be a new baseline; one as deep as the second is not."""
@@ -27,6 +31,7 @@ HEALTHY_RATE_BPM = 120
 COLLAPSE_BPM = 40
 """A fall that rests at the first or above is most likely a new baseline, unless it is as deep as the second."""
 PROLONGED_DECELERATION_S = 180
+NICHD_PROLONGED_S = 120
 PATHOLOGICAL_DECELERATION_S = 300
 """One deceleration that lasts longer than this is pathological by itself."""
 BASELINE_CHANGE_S = 600

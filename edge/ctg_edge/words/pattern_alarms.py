@@ -20,7 +20,7 @@ PATTERN_WORDS = {
         N_("Review the trace. Check the contractions, oxytocin, and the mother's position and blood pressure."),
     ),
     "deep_decelerations": Wording(
-        N_("Deep decelerations for over 30 minutes"),
+        N_("Deep decelerations that keep coming"),
         N_("Review the trace. Check the contractions, oxytocin and the mother's position."),
     ),
     "baseline_rise": Wording(

@@ -17,6 +17,7 @@ SIGN_WORDS = {
     "low_rate": N_("Low rate"),
     "flat_bradycardia": N_("Bradycardia with absent variability"),
     "variability": N_("Variability {bpm} bpm"),
+    "variability_passing": N_("Variability {bpm} bpm, but not yet for long"),
     "variability_unknown": N_("Too little baseline to judge the variability"),
     "variability_under": N_("Variability under {limit} bpm"),
     "variability_over": N_("Variability over {limit} bpm"),
@@ -44,6 +45,7 @@ SIGN_WORDS = {
     "long_contraction": N_("One contraction"),
     "two_ambers": N_("Two or more amber features"),
     "baseline_risen": N_("The baseline has risen by {bpm} bpm"),
+    "baseline_fallen": N_("The baseline has fallen by {bpm} bpm"),
     "maternal_pattern": N_("The rate rises with each contraction, as the mother's does"),
     # What has changed since the labour began.
     "baseline_up": N_("Baseline up {bpm} bpm, from {from}"),

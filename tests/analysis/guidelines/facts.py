@@ -13,6 +13,7 @@ NORMAL = {
     "variability_bpm": 12,
     "under_normal_s": 0,
     "rise_in_hour_bpm": 0,
+    "baseline_fall_bpm": 0,
     "minute_widths_bpm": [12] * 10,
     "longest_deceleration_s": 0,
     "pairing": Pairing(6, []),

@@ -1,15 +1,19 @@
 """The class is quick to worsen and slow to improve, under every guideline."""
 
+import re
 from itertools import groupby
+from pathlib import Path
 
 import pytest
 
+import ctg_edge.analysis
 from ctg_edge.analysis.guidelines import GUIDELINES
 from ctg_edge.analysis.guidelines.classes import SteadyClass
 from ctg_edge.analysis.guidelines.guideline import Guideline, Signs
 from ctg_edge.domain.facts import Sign
 from ctg_edge.offline import analyze
 from ctg_edge.settings_file import load_settings
+from ctg_edge.words.signs import SIGN_WORDS
 from tests.analysis.guidelines.facts import facts
 from tests.traces import recording, steady
 
@@ -56,6 +60,7 @@ def test_after_a_relapse_it_takes_longer_to_be_normal(guideline):
 @every_guideline
 def test_losing_the_signal_does_not_improve_the_class(guideline):
     assert spells(guideline, "s" + "-" * 12) == [("suspicious", 11), ("cannot assess", 2)]
+    assert spells(guideline, "p" + "-" * 12) == [("pathological", 11), ("cannot assess", 2)]
     earlier, now = verdicts(guideline, "s---")[-1].reasons
     assert (earlier.id, earlier.ago_s, now.id) == ("baseline_under", 180, "no_recent_signal")
 
@@ -71,6 +76,12 @@ def test_a_class_that_is_only_held_sounds_nothing(guideline):
     assert [bool(each.lasting) for each in verdicts(guideline, "pn")] == [True, False]
 
 
+def test_every_sign_has_a_sentence_and_every_sentence_a_sign():
+    source = "".join(file.read_text() for file in Path(ctg_edge.analysis.__file__).parent.rglob("*.py"))
+    assert set(re.findall(r'Sign\(\s*"(\w+)"', source)) <= SIGN_WORDS.keys()
+    assert [name for name in SIGN_WORDS if f'"{name}"' not in source] == []
+
+
 def test_a_new_guideline_is_one_function_and_one_line(tmp_path, monkeypatch):
     def read(facts):
         return Signs(suspicious=[Sign("baseline_over", {"bpm": round(facts.baseline_bpm), "limit": 130})])
@@ -78,5 +89,5 @@ def test_a_new_guideline_is_one_function_and_one_line(tmp_path, monkeypatch):
     monkeypatch.setitem(GUIDELINES, "ours", Guideline(read, Sign("no_repetitive"), {"suspicious": "B"}))
     (tmp_path / "site.toml").write_text('[analysis]\nguideline = "ours"')
     last = analyze(recording(steady(720)), load_settings(tmp_path / "site.toml"), {}).minutes[-1]
-    assert (last.guideline, last.category, last.figo) == ("ours", "B", "normal")
+    assert (last.guideline, last.category, last.grade, last.figo) == ("ours", "B", "suspicious", "normal")
     assert last.reasons == ("Baseline 140 bpm, over 130",)

@@ -29,7 +29,7 @@ def test_one_contraction_without_a_deceleration_does_not_restart_the_clock():
 def test_severe_decelerations_are_pathological_after_30_minutes_whatever_the_toco(toco):
     played = play(steady(3600) - trapezoids(60, peaks(10, 60), 65, 10, 55), toco)
     assert 41 <= played.first("pathological") <= 44
-    assert played.findings.severe_decelerations
+    assert played.findings.decelerations_are_pathological
 
 
 def test_the_same_decelerations_strain_a_flat_and_fast_fetus_four_times_as_much():

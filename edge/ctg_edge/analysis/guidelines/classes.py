@@ -5,7 +5,13 @@ from typing import NamedTuple
 from ctg_edge.analysis.guidelines.guideline import LEAST_RECENT_SIGNAL_S, Guideline, is_low_now
 from ctg_edge.domain.facts import JUDGE_S, RECENT_S, Facts, Sign
 from ctg_edge.domain.findings import Grade
-from ctg_edge.domain.thresholds import LOWEST_NORMAL_BPM, PATHOLOGICAL_DECELERATION_S, PROLONGED_DECELERATION_S
+from ctg_edge.domain.thresholds import (
+    INCREASED_VARIABILITY_BPM,
+    LOWEST_NORMAL_BPM,
+    PATHOLOGICAL_DECELERATION_S,
+    PROLONGED_DECELERATION_S,
+    REDUCED_VARIABILITY_BPM,
+)
 
 NORMAL_SIGNAL_SHARE, SUSPICIOUS_SIGNAL_SHARE = 0.5, 0.25
 """Of the last JUDGE_S: what it takes to call a trace normal, and to call it suspicious."""
@@ -24,7 +30,7 @@ class Verdict(NamedTuple):
 
     @property
     def by_low_rate(self) -> bool:
-        return all(sign.id in ("baseline_under", "rate_mostly_under", "flat_bradycardia") for sign in self.lasting)
+        return all(sign.of_low_rate for sign in self.lasting)
 
 
 def classify(facts: Facts, guideline: Guideline) -> Verdict:
@@ -34,15 +40,18 @@ def classify(facts: Facts, guideline: Guideline) -> Verdict:
     if not signs.suspicious and facts.under_normal_s > PROLONGED_DECELERATION_S:
         numbers = {"limit": LOWEST_NORMAL_BPM, "minutes": PATHOLOGICAL_DECELERATION_S // 60}
         signs.suspicious.append(Sign("rate_mostly_under", numbers))
-    reasons = (*signs.pathological, *signs.lasting, *signs.suspicious, *doubt)
-    if signs.lasting or signs.pathological:
+    reasons = (*signs.without_alarm, *signs.lasting, *signs.suspicious, *doubt)
+    if signs.lasting or signs.without_alarm:
         return Verdict("pathological", reasons, tuple(signs.lasting))
     if (signs.suspicious and _shows_enough(facts)) or (reasons and is_low_now(facts)):
         return Verdict("suspicious", reasons)
     if doubt or facts.baseline_bpm is None or facts.variability_bpm is None:
         return Verdict("cannot assess", doubt)
     baseline = Sign("baseline", {"bpm": round(facts.baseline_bpm)})
-    return Verdict("normal", (baseline, Sign("variability", {"bpm": round(facts.variability_bpm)}), guideline.free_of))
+    band_bpm = round(facts.variability_bpm)
+    usual = REDUCED_VARIABILITY_BPM <= band_bpm <= INCREASED_VARIABILITY_BPM
+    variability = Sign("variability" if usual else "variability_passing", {"bpm": band_bpm})
+    return Verdict("normal", (baseline, variability, guideline.free_of))
 
 
 class SteadyClass:
@@ -60,10 +69,13 @@ class SteadyClass:
             if grade == now.grade:
                 break
             if grade in self._latest and (ago_s := facts.t_s - self._latest[grade][0]) <= hold_s:
-                earlier = [sign._replace(ago_s=ago_s) for sign in self._latest[grade][1].reasons]
+                held = self._latest[grade][1]
+                earlier = [sign._replace(ago_s=ago_s) for sign in held.reasons]
                 present = () if now.grade == "normal" else now.reasons
                 ids = {sign.id for sign in present}
-                return Verdict(grade, (*(sign for sign in earlier if sign.id not in ids), *present))
+                # Only a trace that can be seen improves from pathological to suspicious.
+                shown = held.grade if now.grade == "cannot assess" else grade
+                return Verdict(shown, (*(sign for sign in earlier if sign.id not in ids), *present))
         return now
 
     def _note(self, facts: Facts, now: Verdict) -> None:
@@ -91,7 +103,7 @@ def _doubt(facts: Facts) -> tuple[Sign, ...]:
     if facts.watched_s < JUDGE_S:
         return (Sign("short_trace", {"minutes": JUDGE_S // 60}),)
     if facts.signal_share < NORMAL_SIGNAL_SHARE:
-        return (Sign("little_signal", {"percent": round(100 * facts.signal_share), "minutes": JUDGE_S // 60}),)
+        return (Sign("little_signal", {"percent": int(100 * facts.signal_share), "minutes": JUDGE_S // 60}),)
     if facts.maternal_pattern:
         return (Sign("maternal_pattern"),)
     if facts.baseline_bpm is None:

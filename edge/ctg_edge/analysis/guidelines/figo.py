@@ -3,6 +3,7 @@
 from ctg_edge.analysis.guidelines.guideline import Guideline, Signs, baseline_signs, has_settled_baseline, is_low_now
 from ctg_edge.domain.facts import JUDGE_S, Facts, Sign
 from ctg_edge.domain.thresholds import (
+    COLLAPSE_BPM,
     INCREASED_VARIABILITY_BPM,
     LONGEST_SLEEP_S,
     LOW_BASELINE_BPM,
@@ -19,7 +20,8 @@ FIGO_INCREASED_S = FIGO_SINUSOIDAL_S = 30 * 60
 """Each pattern is pathological once it has lasted for longer than this."""
 SUSPICIOUS_INCREASED_S = 15 * 60
 """A shorter spell of wide swings is most often a fetus that is active."""
-PLAINLY_LOW_SHARE = 2 / 3
+MOSTLY_LOW_SHARE, PLAINLY_LOW_SHARE = 1 / 2, 2 / 3
+"""Of the last 10 minutes, under LOW_BASELINE_BPM: to be pathological, and to sound for it."""
 SLIGHT_STRAIN_BPM = 2.0
 """Repetitive decelerations with less strain than this are suspicious only after REPETITIVE_LIMIT_S."""
 
@@ -38,10 +40,14 @@ def _read_baseline(facts: Facts, signs: Signs) -> None:
         low = round(facts.baseline_bpm) < LOW_BASELINE_BPM
         listed = signs.lasting if low and has_settled_baseline(facts) else signs.suspicious
         listed += baseline_signs(round(facts.baseline_bpm), LOW_BASELINE_BPM if low else LOWEST_NORMAL_BPM)
+    if facts.baseline_fall_bpm >= COLLAPSE_BPM and not facts.reactive:
+        signs.suspicious.append(Sign("baseline_fallen", {"bpm": round(facts.baseline_fall_bpm)}))
     # The box holds its baseline through decelerations, where a reader would by now have drawn a low one.
-    if not signs.lasting and facts.low_share > 0.5 and has_settled_baseline(facts):
-        listed = signs.lasting if facts.low_share > PLAINLY_LOW_SHARE else signs.pathological
-        listed.append(Sign("rate_mostly_under", {"limit": LOW_BASELINE_BPM, "minutes": JUDGE_S // 60}))
+    if not signs.lasting and facts.low_share > MOSTLY_LOW_SHARE and has_settled_baseline(facts):
+        listed = signs.lasting if facts.low_share > PLAINLY_LOW_SHARE else signs.without_alarm
+        listed.append(
+            Sign("rate_mostly_under", {"limit": LOW_BASELINE_BPM, "minutes": JUDGE_S // 60}, of_low_rate=True)
+        )
 
 
 def _read_variability(facts: Facts, signs: Signs) -> None:
@@ -58,17 +64,17 @@ def _read_variability(facts: Facts, signs: Signs) -> None:
 
 def _read_repetition(facts: Facts, signs: Signs) -> None:
     """FIGO's late deceleration is any that is slow to fall or to recover, so a run of severe ones counts as late."""
-    repetitive_s = facts.repetitive_decelerations_s
-    if facts.repetitive_late_s:
-        listed = signs.lasting if facts.repetitive_late_s > facts.repetitive_limit_s else signs.suspicious
-        listed.append(Sign("repetitive_late", lasted_s=facts.repetitive_late_s))
-    if facts.severe_decelerations:
-        signs.pathological.append(Sign("repetitive_severe", lasted_s=repetitive_s))
-    elif facts.repetitive_late_s:
+    repetitive_s, late_s = facts.repetitive_decelerations_s, facts.repetitive_late_s
+    if late_s:
+        listed = signs.lasting if late_s > facts.repetitive_limit_s else signs.suspicious
+        listed.append(Sign("repetitive_late", lasted_s=late_s))
+    if facts.decelerations_are_pathological:
+        signs.without_alarm.append(Sign("repetitive_severe", lasted_s=repetitive_s))
+    if late_s or facts.decelerations_are_pathological:
         return
-    elif repetitive_s and (facts.strain_bpm >= SLIGHT_STRAIN_BPM or repetitive_s > REPETITIVE_LIMIT_S):
+    if repetitive_s and (facts.strain_bpm >= SLIGHT_STRAIN_BPM or repetitive_s > REPETITIVE_LIMIT_S):
         signs.suspicious.append(Sign("repetitive", lasted_s=repetitive_s))
-    elif facts.strain_bpm >= NOTABLE_STRAIN_BPM and len(facts.pairing.decelerations) > 1:
+    elif facts.strain_bpm >= NOTABLE_STRAIN_BPM and facts.decelerations > 1:
         signs.suspicious.append(Sign("deep_decelerations"))
 
 
@@ -76,7 +82,7 @@ def _read_longest_deceleration(facts: Facts, signs: Signs) -> None:
     longest_s = facts.longest_deceleration_s
     if longest_s > PROLONGED_DECELERATION_S or (facts.deceleration_s and is_low_now(facts)):
         sign = Sign("one_deceleration" if facts.baseline_bpm else "rate_under", {"limit": LOW_BASELINE_BPM}, longest_s)
-        (signs.pathological if longest_s > PATHOLOGICAL_DECELERATION_S else signs.suspicious).append(sign)
+        (signs.without_alarm if longest_s > PATHOLOGICAL_DECELERATION_S else signs.suspicious).append(sign)
     if facts.deceleration_s > PROLONGED_DECELERATION_S:
         widths = facts.minute_widths_bpm[-PROLONGED_DECELERATION_S // 60 :]
         if all(width is not None and width < REDUCED_VARIABILITY_BPM for width in widths):

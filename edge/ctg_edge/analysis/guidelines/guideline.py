@@ -10,7 +10,7 @@ from ctg_edge.domain.thresholds import BRADYCARDIA_BPM, HIGHEST_NORMAL_BPM, LOW_
 
 LEAST_RECENT_SIGNAL_S = 15
 LEAST_BASELINE_SIGNAL_S = 120
-LOW_RATE_S, VERY_LOW_RATE_S = 120, 75
+STAYS_LOW_S, STAYS_VERY_LOW_S = 120, 75
 """Longer than an ordinary variable deceleration stays under LOW_BASELINE_BPM, and under BRADYCARDIA_BPM."""
 
 
@@ -21,8 +21,8 @@ class Signs:
     suspicious: list[Sign] = field(default_factory=list)
     lasting: list[Sign] = field(default_factory=list)
     """Pathological, and built up over time. These sound the class's own alarm."""
-    pathological: list[Sign] = field(default_factory=list)
-    """Pathological, and left to another alarm, as one deceleration is."""
+    without_alarm: list[Sign] = field(default_factory=list)
+    """Pathological too, but the class sounds no alarm for these. Most have their own."""
 
 
 class Guideline(NamedTuple):
@@ -36,7 +36,7 @@ class Guideline(NamedTuple):
 def baseline_signs(baseline_bpm: int, low_limit_bpm: int = LOWEST_NORMAL_BPM) -> list[Sign]:
     """Nothing for a baseline in the normal range. One under it is said to be under `low_limit_bpm`."""
     if baseline_bpm < LOWEST_NORMAL_BPM:
-        return [Sign("baseline_under", {"bpm": baseline_bpm, "limit": low_limit_bpm})]
+        return [Sign("baseline_under", {"bpm": baseline_bpm, "limit": low_limit_bpm}, of_low_rate=True)]
     if baseline_bpm > HIGHEST_NORMAL_BPM:
         return [Sign("baseline_over", {"bpm": baseline_bpm, "limit": HIGHEST_NORMAL_BPM})]
     return []
@@ -50,8 +50,8 @@ def is_low_now(facts: Facts) -> bool:
     """Under 100 bpm, and for longer than an ordinary variable deceleration; sooner, if no baseline was ever seen."""
     if facts.recent_signal_s < LEAST_RECENT_SIGNAL_S:
         return False
-    if facts.deceleration_s >= VERY_LOW_RATE_S and facts.deceleration_rate_bpm < BRADYCARDIA_BPM:
+    if facts.deceleration_s >= STAYS_VERY_LOW_S and facts.deceleration_rate_bpm < BRADYCARDIA_BPM:
         return True
-    if facts.deceleration_s and (facts.deceleration_s >= LOW_RATE_S or not facts.baseline_bpm):
+    if facts.deceleration_s and (facts.deceleration_s >= STAYS_LOW_S or not facts.baseline_bpm):
         return facts.deceleration_rate_bpm < LOW_BASELINE_BPM
     return facts.baseline_bpm is not None and facts.baseline_bpm < LOW_BASELINE_BPM

@@ -6,7 +6,7 @@ One amber is suspicious. A red, or two ambers, is pathological.
 from typing import NamedTuple
 
 from ctg_edge.analysis.guidelines.guideline import Guideline, Signs, baseline_signs, has_settled_baseline, is_low_now
-from ctg_edge.domain.facts import JUDGE_S, Facts, Sign
+from ctg_edge.domain.facts import Facts, Sign
 from ctg_edge.domain.thresholds import (
     BASELINE_RISE_BPM,
     HIGHEST_NORMAL_BPM,
@@ -15,6 +15,7 @@ from ctg_edge.domain.thresholds import (
     LONGEST_SLEEP_S,
     LOW_BASELINE_BPM,
     LOWEST_NORMAL_BPM,
+    NOTABLE_STRAIN_BPM,
     PROLONGED_DECELERATION_S,
     REDUCED_VARIABILITY_BPM,
 )
@@ -23,6 +24,9 @@ AMBER_CONTRACTIONS_IN_10_MIN = 5
 AMBER_REDUCED_S = 30 * 60
 RED_INCREASED_S = 10 * 60
 RED_CONCERNING_S = 30 * 60
+LATE_STAYS_RED_S = 5 * 60
+SOUNDING_SINUSOIDAL_S, SOUNDING_LATE_S = 10 * 60, 20 * 60
+"""Each of these patterns is red at once, and sounds only after this long."""
 
 
 class _Feature(NamedTuple):
@@ -42,11 +46,11 @@ def read(facts: Facts) -> Signs:
     signs = Signs()
     for feature in (_decelerations(facts), _variability(facts), _baseline(facts), _contractions(facts)):
         if feature.red:
-            (signs.lasting if feature.sounds else signs.pathological).append(feature.red)
+            (signs.lasting if feature.sounds else signs.without_alarm).append(feature.red)
         elif feature.amber:
             signs.suspicious.append(feature.amber)
     if len(signs.suspicious) > 1 and has_settled_baseline(facts):
-        signs.pathological.append(Sign("two_ambers"))
+        signs.without_alarm.append(Sign("two_ambers"))
     return signs
 
 
@@ -76,7 +80,9 @@ def _variability(facts: Facts) -> _Feature:
     if reduced.lasted_s > LONGEST_SLEEP_S:
         return _Feature(red=reduced)
     if facts.sinusoidal_s:
-        return _Feature(red=Sign("sinusoidal", lasted_s=facts.sinusoidal_s), sounds=facts.sinusoidal_s >= JUDGE_S)
+        return _Feature(
+            red=Sign("sinusoidal", lasted_s=facts.sinusoidal_s), sounds=facts.sinusoidal_s >= SOUNDING_SINUSOIDAL_S
+        )
     if increased.lasted_s > RED_INCREASED_S:
         return _Feature(red=increased)
     if reduced.lasted_s >= AMBER_REDUCED_S:
@@ -89,16 +95,20 @@ def _decelerations(facts: Facts) -> _Feature:
         return _Feature(red=Sign("repetitive_concerning", lasted_s=facts.repetitive_concerning_s))
     if facts.repetitive_late_s:
         return _Feature(
-            red=Sign("repetitive_late", lasted_s=facts.repetitive_late_s), sounds=facts.repetitive_late_s > 2 * JUDGE_S
+            red=Sign("repetitive_late", lasted_s=facts.repetitive_late_s),
+            sounds=facts.repetitive_late_s > SOUNDING_LATE_S,
         )
+    if facts.decelerations_are_pathological:
+        return _Feature(red=Sign("repetitive_severe", lasted_s=facts.repetitive_decelerations_s), sounds=False)
     if facts.longest_deceleration_s >= PROLONGED_DECELERATION_S:
         return _Feature(red=Sign("one_deceleration", lasted_s=facts.longest_deceleration_s), sounds=False)
-    recent = [event for event, _ in facts.pairing.decelerations if event.end_s > facts.t_s - JUDGE_S / 2]
+    recent = [event for event, _ in facts.pairing.decelerations if event.end_s > facts.t_s - LATE_STAYS_RED_S]
     if any(event.type == "late" for event in recent):
         return _Feature(red=Sign("late_deceleration"), sounds=False)
     if facts.repetitive_concerning_s:
         return _Feature(amber=Sign("repetitive_concerning", lasted_s=facts.repetitive_concerning_s))
-    if facts.concerning_s > RED_CONCERNING_S:
+    # NICE gives no colour to concerning ones that are neither repetitive nor long-standing. Deep ones are not white.
+    if facts.concerning_s > RED_CONCERNING_S or (facts.concerning_s and facts.strain_bpm >= NOTABLE_STRAIN_BPM):
         return _Feature(amber=Sign("concerning", lasted_s=facts.concerning_s))
     if facts.deceleration_s and is_low_now(facts):
         return _Feature(amber=Sign("rate_under", {"limit": LOW_BASELINE_BPM}, facts.deceleration_s))

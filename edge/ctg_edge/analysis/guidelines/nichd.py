@@ -7,10 +7,10 @@ from ctg_edge.domain.thresholds import (
     BASELINE_CHANGE_S,
     INCREASED_VARIABILITY_BPM,
     LOWEST_NORMAL_BPM,
+    NICHD_PROLONGED_S,
     REDUCED_VARIABILITY_BPM,
 )
 
-NICHD_PROLONGED_S = 120
 NICHD_SINUSOIDAL_S = 20 * 60
 ABSENT_VARIABILITY_BPM = 2.0
 """The guideline says "undetectable". This is about the width of the pen's line."""
@@ -26,11 +26,11 @@ def read(facts: Facts) -> Signs:
     if facts.deceleration_s >= BASELINE_CHANGE_S:
         widths = sorted(width for width in facts.minute_widths_bpm if width is not None)
         if widths and _is_absent(widths[len(widths) // 2]) and facts.deceleration_rate_bpm < LOWEST_NORMAL_BPM:
-            signs.pathological.append(Sign("flat_bradycardia"))
+            signs.without_alarm.append(Sign("flat_bradycardia", of_low_rate=True))
     elif (
         baseline and baseline < LOWEST_NORMAL_BPM and _is_absent(facts.variability_bpm) and has_settled_baseline(facts)
     ):
-        signs.lasting.append(Sign("flat_bradycardia"))
+        signs.lasting.append(Sign("flat_bradycardia", of_low_rate=True))
     return signs
 
 

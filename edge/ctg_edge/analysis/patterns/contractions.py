@@ -18,16 +18,16 @@ SMOOTH_S = 12
 """On either side. It flattens the spikes of breathing, coughing and pushing."""
 REACH_S = 90
 """How far from its peak a contraction's resting tone is looked for."""
-DROPOUT_S, DROPOUT_FROM = 30, 10.0
+TOCO_DROPOUT_S, DROPOUT_FROM = 30, 10.0
 SHORTEST_S = 40
 LEAST_RISE, RISE_SHARE = 5.0, 0.35
 """An external toco has no scale, so a contraction must rise by a share of the recent range as well."""
 MOST_HUMPS = SPAN_S // SMOOTH_S
 
 PERIOD_S = 600
-MOST_IN_PERIOD = 5
+MOST_IN_PERIOD, AVERAGED_PERIODS = 5, 3
 SHORT_INTERVAL_S = 116
-SETTLE_S = 40
+RECOGNISED_AFTER_S = 40
 """A contraction may not be recognised until this long after its peak."""
 
 
@@ -66,10 +66,12 @@ class Contractions:
             if event.end_s <= origin_s:
                 break
             contracting[max(0, int(event.start_s - origin_s)) : int(event.end_s - origin_s)] = 1
-        now_s = uterus.t_s - SETTLE_S
+        now_s = uterus.t_s - RECOGNISED_AFTER_S
         ages_s = [now_s - (event.peak_s or 0.0) for event in uterus.contractions[-8 * MOST_IN_PERIOD :]]
         uterus.in_10_min = sum(0 <= age_s < PERIOD_S for age_s in ages_s)
-        self.tachysystole = self._is_tachysystole([age_s for age_s in ages_s if 0 <= age_s < 3 * PERIOD_S])
+        self.tachysystole = self._is_tachysystole(
+            [age_s for age_s in ages_s if 0 <= age_s < AVERAGED_PERIODS * PERIOD_S]
+        )
         if len(smooth := self._smooth[self._first_block(origin_s) :]):
             earlier = [event for event in uterus.contractions if event.known_s]
             uterus.long_contraction_s = contraction_under_way_s(smooth, BLOCK_S, earlier)
@@ -84,7 +86,7 @@ class Contractions:
         if first >= len(blocks):
             return []
         block_means(self._uterus.toco.last(SPAN_S * SAMPLE_HZ), BLOCK_S * SAMPLE_HZ, blocks)
-        hold_dropouts(blocks, DROPOUT_FROM, DROPOUT_S // BLOCK_S)
+        hold_dropouts(blocks, DROPOUT_FROM, TOCO_DROPOUT_S // BLOCK_S)
         # A toco that rests at 0 is not missing.
         blocks[first:] += 1
         running_mean(blocks, SMOOTH_S // BLOCK_S, smooth)
@@ -107,4 +109,6 @@ class Contractions:
         if min(latest, earlier) > MOST_IN_PERIOD or (self.tachysystole and latest + earlier > 2 * MOST_IN_PERIOD):
             return True
         # A window can catch one more than its share of a steady 5 in 10 minutes, so the mean interval decides.
-        return len(ages) > 3 * MOST_IN_PERIOD and (ages[0] - ages[-1]) / (len(ages) - 1) < SHORT_INTERVAL_S
+        return (
+            len(ages) > AVERAGED_PERIODS * MOST_IN_PERIOD and (ages[0] - ages[-1]) / (len(ages) - 1) < SHORT_INTERVAL_S
+        )

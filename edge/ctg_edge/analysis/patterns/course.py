@@ -43,12 +43,13 @@ class Course:
             Series() for _ in range(5)
         )
         self._repetitive_concerning_s = self._concerning_s = 0
+        self._baseline_fall_bpm = 0.0
         self._baselines: deque[float | None] = deque(maxlen=HOURLY_REVIEW_MINUTES)
 
     def judge_minute(self) -> None:
         history, findings, rate = self._history, self._findings, self._rate
         self.event_features.add_minute(rate, findings.baseline_bpm)
-        findings.maternal_pattern = looks_maternal(history, rate, findings.maternal_pattern)
+        findings.maternal_pattern = looks_maternal(history, rate, findings)
         findings.strain_bpm = strain_bpm(
             rate[-EPOCH_S:], history.baseline.last(EPOCH_S), findings.baseline_bpm, findings.variability_bpm
         )
@@ -70,6 +71,7 @@ class Course:
             recent_signal_s=history.signal_s(RECENT_S),
             under_normal_s=int(np.count_nonzero((latest > 0) & (latest < LOWEST_NORMAL_BPM))),
             rise_in_hour_bpm=steady_bpm - hour_ago_bpm if steady_bpm and hour_ago_bpm else 0.0,
+            baseline_fall_bpm=self._baseline_fall_bpm,
             minute_widths_bpm=minute_widths(self._rate[-JUDGE_S:]),
             longest_deceleration_s=max([findings.deceleration_s, *ended_s]),
             pairing=self.pairing,
@@ -106,7 +108,7 @@ class Course:
         steady_bpm = float(history.baseline.last(BASELINE_CHANGE_S).min()) if clear else 0.0
         findings.steady_baseline_bpm = round(steady_bpm, 1) or None
         self._baselines.append(findings.baseline_bpm if clear else None)
-        findings.baseline_rise_bpm, self.changes = 0.0, []
+        findings.baseline_rise_bpm, self._baseline_fall_bpm, self.changes = 0.0, 0.0, []
         if findings.baseline_bpm is None:
             return
         accelerations_per_h, deceleration_share = self.event_features.over_epoch()
@@ -116,4 +118,5 @@ class Course:
         self.own_reference.add_minute(now, findings)
         if (reference := self.own_reference.reference) and clear:
             findings.baseline_rise_bpm = max(0.0, steady_bpm - reference.baseline_bpm)
+            self._baseline_fall_bpm = max(0.0, reference.baseline_bpm - findings.baseline_bpm)
             self.changes = changes_since(reference, now)

@@ -10,7 +10,7 @@ GRADUAL_S = 12
 """From 20% of the depth to 80%. A smooth fall that takes the guidelines' 30 s from onset to nadir takes this."""
 FLANK_CREDIT_S = 4
 SLOW_S = 20
-"""Both flanks must take this for a deceleration to be late by its form alone, where there is no toco."""
+NARROW_BAND_BPM = 7
 SLOW_RECOVERY_S = 30
 LAG_S = 15
 """A nadir that is no further than this from the contraction's peak is in step with it."""
@@ -56,8 +56,18 @@ def contraction_of(nadir_s: float, contractions: Sequence[Event]) -> Event | Non
     return best
 
 
-def type_of(run: Run, contractions: Sequence[Event], earlier: Event | None, flat: bool) -> DecelerationType:
-    """`earlier` is the deceleration before it, and `flat` says that variability is reduced.
+def _is_late_by_form(run: Run, variability_bpm: float | None) -> bool:
+    """With no toco to time it by, a gradual one may as well be early. But those are shallow, and on a lively trace."""
+    flank_s = min(run.onset_s, run.recovery_s)
+    if variability_bpm is not None and variability_bpm < NARROW_BAND_BPM:
+        return flank_s >= GRADUAL_S
+    return flank_s >= SLOW_S and run.height_bpm > EARLY_DEPTH_BPM
+
+
+def type_of(
+    run: Run, contractions: Sequence[Event], earlier: Event | None, variability_bpm: float | None
+) -> DecelerationType:
+    """`earlier` is the deceleration before it.
 
     Variable, the commonest type, also stands for one that is hard to tell.
     """
@@ -69,8 +79,7 @@ def type_of(run: Run, contractions: Sequence[Event], earlier: Event | None, flat
     contraction = contraction_of(run.peak_s, contractions)
     if contraction is None:
         toco_works = any(abs(other.end_s - run.peak_s) < TOCO_WORKS_S for other in contractions)
-        slow = min(run.onset_s, run.recovery_s) >= (GRADUAL_S if flat else SLOW_S)
-        return "late" if slow and not toco_works else "variable"
+        return "late" if not toco_works and _is_late_by_form(run, variability_bpm) else "variable"
     if earlier and earlier.type == "variable" and contraction_of(earlier.peak_s or 0.0, contractions) is contraction:
         return "variable"  # its second lobe
     lag_s, delay_s = run.peak_s - (contraction.peak_s or 0.0), run.start_s - contraction.start_s

@@ -8,7 +8,7 @@ import numpy as np
 from ctg_edge.domain.findings import Event
 from ctg_edge.dsp.jit import Floats
 
-LEAST_RISE = 32.0
+LEAST_HELD_RISE = 32.0
 """Toco units above the resting tone."""
 USUAL_HEIGHT_SHARE = 0.7
 """It must also reach this share of the height of the contractions before it."""
@@ -24,7 +24,7 @@ WAVER_SHARE = 0.15
 def contraction_under_way_s(toco: Floats, block_s: int, earlier: Sequence[Event]) -> int:
     """How long the toco has held at a contraction's height, or 0. `toco` is smoothed, with a value each `block_s`."""
     heights = [event.amplitude or 0.0 for event in earlier[-EARLIER_CONTRACTIONS:]]
-    least_rise = max(LEAST_RISE, USUAL_HEIGHT_SHARE * median(heights)) if heights else LEAST_RISE
+    least_rise = max(LEAST_HELD_RISE, USUAL_HEIGHT_SHARE * median(heights)) if heights else LEAST_HELD_RISE
     rise = toco.item(-1) - toco.min()
     if rise < least_rise:
         return 0

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ctg_edge.analysis.history import History
+from ctg_edge.domain.findings import Findings
 from ctg_edge.domain.thresholds import EVENT_HEIGHT_BPM, SAME_HEART_BPM
 from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.blocks import block_means
@@ -17,11 +18,16 @@ CORRELATION, STILL_CORRELATION = 0.7, 0.4
 """Of the rate with the toco, likewise. A fetus may accelerate with contractions too, but it does not trace them."""
 RESTING_PULSE_BPM = 135
 """A mother in labour is seldom faster than this between contractions."""
-PULSE_KNOWN_S = 120
+CLEAR_OF_PULSE_S, CLEAR_OF_PULSE_SHARE = 120, 0.8
+"""The rate is not hers if it was clear of her measured pulse for this long, and for this share of the time."""
 
 
-def looks_maternal(history: History, rate: Floats, suspected: bool) -> bool:
-    """`rate` is the history at 1 Hz, and `suspected` the verdict of a minute ago."""
+def looks_maternal(history: History, rate: Floats, findings: Findings) -> bool:
+    """`rate` is the history at 1 Hz."""
+    suspected = findings.maternal_pattern
+    # Late decelerations that fall between the contractions have the same rhythm, but hang from a higher baseline.
+    if findings.repetitive_decelerations_s and (findings.baseline_bpm or 0) > RESTING_PULSE_BPM:
+        return False
     origin_s = history.t_s - SPAN_S
     peaks = [
         int((event.peak_s or 0.0) - origin_s) // BLOCK_S
@@ -52,4 +58,4 @@ def _is_apart_from_pulse(history: History, rate: Floats) -> bool:
     pulse, rate = history.uterus.maternal_pulse.last(SPAN_S), rate[-SPAN_S:]
     both = (pulse > 0) & (rate > 0)
     apart = both & (np.abs(rate - pulse) > 2 * SAME_HEART_BPM)
-    return bool(np.count_nonzero(apart) > max(PULSE_KNOWN_S, 0.8 * np.count_nonzero(both)))
+    return bool(np.count_nonzero(apart) > max(CLEAR_OF_PULSE_S, CLEAR_OF_PULSE_SHARE * np.count_nonzero(both)))

@@ -5,6 +5,7 @@ read again with hindsight, and events that have been over for long enough become
 """
 
 import math
+from collections.abc import Iterable
 from typing import ClassVar
 
 import numpy as np
@@ -13,10 +14,12 @@ from ctg_edge.analysis.contracts import Models
 from ctg_edge.analysis.history import ACCELERATION, BASELINE, DECELERATION, EPOCH_S, HISTORY_S, History
 from ctg_edge.analysis.patterns.baseline import BLOCK_S, Baseline
 from ctg_edge.analysis.patterns.course import Course
+from ctg_edge.analysis.patterns.crowding import Stretch, crowded_stretches
 from ctg_edge.analysis.patterns.deceleration_types import type_of
 from ctg_edge.analysis.patterns.detector import Detector, Run
 from ctg_edge.analysis.patterns.dips import find_dips
 from ctg_edge.analysis.patterns.ledger import LATEST_S, Ledger
+from ctg_edge.analysis.patterns.lost_floors import bridge_lost_floors
 from ctg_edge.analysis.patterns.under_way import UNSEEN_S, Excursion
 from ctg_edge.analysis.patterns.variability import Variability
 from ctg_edge.domain.facts import JUDGE_S
@@ -37,7 +40,7 @@ LEAST_SIGNAL_S, TRUSTED_SIGNAL_S = 30, 300
 """In EPOCH_S: for any baseline, and for one that a rate in the normal range can be a deceleration from."""
 HOLD_S = 120
 """The baseline is held through decelerations longer than this. It holds through shorter ones by itself."""
-HOLD_UNDER_BPM = 117.0
+FINISHED_HELD_MEAN_BPM = 117.0
 """Once they are over, only if they were this low: the others may be a new baseline, between its accelerations."""
 RISE_BPM, RISEN_BPM = 10.0, 125.0
 """Above RISEN_BPM, the reference for a deceleration rises by no more than RISE_BPM in EPOCH_S."""
@@ -102,6 +105,7 @@ class Patterns:
 
     def _show_under_way(self) -> None:
         findings, falling = self.findings, self.falling
+        findings.acceleration_s = self._rising.lasted_s if self._rising.active else 0
         if falling.confirmed:
             findings.deceleration_s, findings.recovering = falling.lasted_s, falling.back
             findings.deceleration_depth_bpm, findings.deceleration_rate_bpm = falling.depth_bpm, falling.rate_bpm
@@ -137,6 +141,7 @@ class Patterns:
         history, rate = self.history, self.rate
         block_means(history.fhr.last(HISTORY_S * SAMPLE_HZ), SAMPLE_HZ, rate)
         self._revise_baseline()
+        bridge_lost_floors(rate, history.baseline.last(HISTORY_S))
         # A deceleration that was followed for this long is one event, even if it touched the baseline.
         whole = self._decelerations_over(PATHOLOGICAL_DECELERATION_S, PATHOLOGICAL_DECELERATION_S)
         judged = self.detector.detect(rate, history.baseline.last(HISTORY_S), self._baseline, whole, history.t_s)
@@ -154,17 +159,25 @@ class Patterns:
 
     def _decelerations_over(self, ended_s: int, under_way_s: int, under_bpm: float = math.inf) -> list[slice]:
         """Where in the history the live decelerations lie that lasted, or have lasted so far, longer than this."""
-        falling, origin_s = self.falling, self.history.t_s - HISTORY_S
+        falling = self.falling
         spans = [
             (span.start_s, span.end_s) for span in falling.past if span.lasted_s > ended_s and span.mean_bpm < under_bpm
         ]
         if falling.confirmed and falling.lasted_s > under_way_s:
             spans.append((falling.start_s, falling.end_s))
-        return [slice(max(0, start_s - origin_s), end_s - origin_s) for start_s, end_s in spans if end_s > origin_s]
+        return self._in_history(spans)
+
+    def _in_history(self, stretches: Iterable[Stretch]) -> list[slice]:
+        origin_s = self.history.t_s - HISTORY_S
+        places = [(int(start_s - origin_s), int(end_s - origin_s)) for start_s, end_s in stretches]
+        return [slice(max(0, start), end) for start, end in places if end > 0]
 
     def _revise_baseline(self) -> None:
         history, findings, falling = self.history, self.findings, self.falling
-        self._baseline.estimate(self.rate, self._decelerations_over(HOLD_S, 0, HOLD_UNDER_BPM))
+        crowded = crowded_stretches(self.rate, history.t_s, falling.past, history.uterus.contractions)
+        self._baseline.estimate(
+            self.rate, self._decelerations_over(HOLD_S, 0, FINISHED_HELD_MEAN_BPM), self._in_history(crowded)
+        )
         baseline = history.baseline.last(HISTORY_S)
         revised_s = min(REVISE_S, history.t_s - history.start_s)
         baseline[HISTORY_S - revised_s :] = self._baseline.level.repeat(BLOCK_S)[HISTORY_S - revised_s :]
@@ -192,7 +205,7 @@ class Patterns:
         for run in sorted(runs + shallow):
             type_ = None
             if run.sign < 0:
-                type_ = type_of(run, history.uterus.contractions, earlier, flat=self.findings.flat)
+                type_ = type_of(run, history.uterus.contractions, earlier, self.findings.variability_bpm)
             if type_ == "late" or run not in shallow:
                 kind: EventKind = "deceleration" if type_ else "acceleration"
                 height_bpm = round(run.height_bpm, 1)

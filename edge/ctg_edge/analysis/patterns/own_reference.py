@@ -7,11 +7,12 @@ from msgspec.structs import replace
 
 from ctg_edge.domain.facts import Sign
 from ctg_edge.domain.findings import Findings, Reference
-from ctg_edge.domain.thresholds import LOWEST_NORMAL_BPM
+from ctg_edge.domain.thresholds import HIGHEST_NORMAL_BPM, LOWEST_NORMAL_BPM, REDUCED_VARIABILITY_BPM
 
 REFERENCE_MINUTES = 20
 SETTLING_MINUTES = 60
 """A labour may be first seen in a spell of activity, so the calmest 20 of its first 60 clear minutes are taken."""
+AT_REST_BPM = 10
 CLEAR_SIGNAL_SHARE = 0.5
 
 TOLD_BASELINE_BPM = 10
@@ -45,8 +46,13 @@ class OwnReference:
             bands = [minute.variability_bpm for minute in self._minutes if minute.variability_bpm is not None]
             band_bpm = round(median(bands), 1) if bands else None
             self.reference = Reference(now.t_s, baseline_bpm, band_bpm, now.accelerations_per_h, now.deceleration_share)
-        elif baseline_bpm < self.reference.baseline_bpm:
+        elif baseline_bpm < self.reference.baseline_bpm <= HIGHEST_NORMAL_BPM and self._is_at_rest(findings):
             self.reference = replace(self.reference, baseline_bpm=baseline_bpm)
+
+    def _is_at_rest(self, findings: Findings) -> bool:
+        """A fetus that has calmed down keeps to its new level. One that is failing slides on, or decelerates."""
+        baselines_bpm = [minute.baseline_bpm for minute in self._minutes]
+        return max(baselines_bpm) - min(baselines_bpm) <= AT_REST_BPM and not findings.repetitive_decelerations_s
 
 
 def changes_since(then: Reference, now: Reference) -> list[Sign]:
@@ -57,7 +63,12 @@ def changes_since(then: Reference, now: Reference) -> list[Sign]:
         sign = "baseline_up" if now_bpm > then_bpm else "baseline_down"
         changes.append(Sign(sign, {"bpm": abs(now_bpm - then_bpm), "from": then_bpm}))
     band_then, band_now = then.variability_bpm, now.variability_bpm
-    if band_then is not None and band_now is not None and round(band_now) < TOLD_VARIABILITY_SHARE * round(band_then):
+    if (
+        band_now is not None
+        and band_then
+        and band_then >= REDUCED_VARIABILITY_BPM
+        and band_now < TOLD_VARIABILITY_SHARE * band_then
+    ):
         changes.append(Sign("variability_down", {"bpm": round(band_now), "from": round(band_then)}))
     share_then, share_now = then.deceleration_share, now.deceleration_share
     if share_then is not None and share_now is not None and share_now - share_then >= TOLD_DECELERATION_SHARE:

@@ -16,7 +16,7 @@ SEEN_S = 60
 """A contraction counts if the fetal rate is known for half of this time after its peak."""
 USUAL_CONTRACTIONS = 7
 """In WINDOW_S: the box assumes this many when the toco shows fewer than LEAST_DECELERATIONS."""
-SETTLE_S = 20
+TYPED_AFTER_S = 20
 """The type of a deceleration is not to be trusted until it has been over for this long."""
 PAUSE_S = 180
 """A series counts as going on for this long after its latest deceleration."""
@@ -37,7 +37,7 @@ def pair(history: History) -> Pairing:
                 seen.add(peak_s)
     decelerations = []
     for event in history.events:
-        typed = event.type == "prolonged" or (event.type and event.end_s < history.t_s - SETTLE_S)
+        typed = event.type == "prolonged" or (event.type and event.end_s < history.t_s - TYPED_AFTER_S)
         if typed and (nadir_s := event.peak_s or 0.0) > since_s:
             contraction = contraction_of(nadir_s, contractions)
             own = {contraction.peak_s or 0.0} if contraction else set()

@@ -22,14 +22,14 @@ NEAR_BPM = 10.0
 """A rate this near the reference is back."""
 BACK_SHARE = 0.3
 """So is a normal rate that has only this share of the greatest depth left."""
-RECOVERY_S = 12.0
-"""An excursion ends when the evidence of recovery reaches this. A second that is back adds 1, except:"""
+EVIDENCE_TO_END = 12.0
+"""An excursion ends when the evidence of recovery reaches this. As a rule, each second that is back adds 1."""
 EVIDENCE_WHILE_BRIEF = 4.0
-"""a second that is back before the excursion is long enough to be an event;"""
+"""What such a second adds before the excursion is long enough to be an event."""
 EVIDENCE_WHILE_SHALLOW = 0.5
-"""a second that is not back, but is no longer as deep as an event;"""
+"""What a second adds that is not back, but is no longer as deep as an event."""
 EVIDENCE_WHILE_AWAY = -0.4
-"""any other second that is not back."""
+"""What any other second adds."""
 DRIFT_S = 60
 """A drift that has not reached the guidelines' depth in this time is not the start of an event."""
 SETTLE_S = 100
@@ -56,6 +56,7 @@ class Span(NamedTuple):
     lasted_s: int
     """Without the long stretches of lost signal."""
     mean_bpm: float
+    depth_bpm: float
 
 
 class Excursion:
@@ -74,7 +75,7 @@ class Excursion:
         self.past: deque[Span] = deque(maxlen=40)
         """Those that have ended, oldest first."""
         self._from_bpm = self._from_bound_bpm = 0.0
-        self._recovery_evidence_s = self._sum_bpm = 0.0
+        self._recovery_evidence = self._sum_bpm = 0.0
         self._uncounted_s = 0
         """Time that is back or unseen. It joins the excursion if the rate is then seen to be still away."""
         self._seen_s = self._unseen_s = 0
@@ -109,18 +110,18 @@ class Excursion:
     def _step_seen(self, t_s: int, rate_bpm: float) -> None:
         away_bpm = self.sign * (rate_bpm - self._from_bpm)
         self._measure(t_s, rate_bpm, away_bpm)
-        back = away_bpm <= NEAR_BPM or (rate_bpm >= LOWEST_NORMAL_BPM and away_bpm <= BACK_SHARE * self.peak_bpm)
-        self.back = back or self._is_within(self._from_bound_bpm, rate_bpm)
+        near = away_bpm <= NEAR_BPM or (rate_bpm >= LOWEST_NORMAL_BPM and away_bpm <= BACK_SHARE * self.peak_bpm)
+        self.back = near or self._is_within(self._from_bound_bpm, rate_bpm)
         if self.back:
-            self._recovery_evidence_s += 1 if self.lasted_s >= EVENT_SHORTEST_S else EVIDENCE_WHILE_BRIEF
+            self._recovery_evidence += 1 if self.lasted_s >= EVENT_SHORTEST_S else EVIDENCE_WHILE_BRIEF
         else:
-            evidence_s = EVIDENCE_WHILE_SHALLOW if away_bpm < EVENT_HEIGHT_BPM < self.peak_bpm else EVIDENCE_WHILE_AWAY
-            self._recovery_evidence_s = max(0.0, self._recovery_evidence_s + evidence_s)
+            evidence = EVIDENCE_WHILE_SHALLOW if away_bpm < EVENT_HEIGHT_BPM < self.peak_bpm else EVIDENCE_WHILE_AWAY
+            self._recovery_evidence = max(0.0, self._recovery_evidence + evidence)
             self._count(t_s, self._uncounted_s)
 
-        if self._recovery_evidence_s >= RECOVERY_S or self._has_settled():
+        if self._recovery_evidence >= EVIDENCE_TO_END or self._has_settled():
             self._end()
-        elif t_s - self.start_s > BASELINE_CHANGE_S and not back:
+        elif t_s - self.start_s > BASELINE_CHANGE_S and not near:
             self._consider_new_baseline(t_s)
         elif self.lasted_s > DRIFT_S and self.peak_bpm < EVENT_HEIGHT_BPM:
             self.active = False
@@ -186,14 +187,15 @@ class Excursion:
         self.active = True
         self.start_s = self.end_s = t_s - 1
         self.lasted_s = self._uncounted_s = self._seen_s = self._unseen_s = 0
-        self.peak_bpm = self._recovery_evidence_s = self._sum_bpm = 0.0
+        self.peak_bpm = self._recovery_evidence = self._sum_bpm = 0.0
         self._from_bpm, self._from_bound_bpm = self.reference_bpm, self.bound_bpm
         self._depths.clear()
         self._rates.clear()
 
     def _end(self) -> None:
         if self.confirmed:
-            self.past.append(Span(self.start_s, self.end_s, self.lasted_s, self._sum_bpm / self._seen_s))
+            mean_bpm = self._sum_bpm / self._seen_s
+            self.past.append(Span(self.start_s, self.end_s, self.lasted_s, mean_bpm, self.peak_bpm))
         self.active = False
 
     def _consider_new_baseline(self, t_s: int) -> None:

@@ -1,17 +1,18 @@
 """Variability as a clinician reads it: the band of the baseline, between the dips, and without the Doppler's jitter."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from statistics import median
 
 import numpy as np
 
 from ctg_edge.analysis.history import EPOCH_S, MEASURED, History
+from ctg_edge.analysis.patterns.crowding import Stretch
 from ctg_edge.analysis.patterns.oscillation import SINE_S, are_saltatory, is_sinusoidal, widths_without_jitter
 from ctg_edge.analysis.patterns.spells import LONGEST_S, Spell
 from ctg_edge.domain.facts import JUDGE_S
 from ctg_edge.domain.findings import Findings
-from ctg_edge.domain.thresholds import REDUCED_VARIABILITY_BPM
+from ctg_edge.domain.thresholds import REACTIVE_ACCELERATIONS, REDUCED_VARIABILITY_BPM
 from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.jit import Floats
 
@@ -21,11 +22,8 @@ LEAST_MINUTES = 3
 """With fewer minutes of baseline in JUDGE_S, the variability is looked for further back."""
 CYCLE_S = 8 * 60
 """Variability that returns for less than this, as it does around a deceleration, is not a fetus waking."""
-REACTIVE_ACCELERATIONS = 2
 SHOULDER_S = 60
-"""An acceleration this near a deceleration is its shoulder or overshoot, and does not reassure."""
-
-TimeSpan = tuple[float, float]
+"""An acceleration this near a deceleration or a dip is its shoulder or overshoot, and does not reassure."""
 
 
 class Variability:
@@ -37,7 +35,7 @@ class Variability:
         self._reactive_at_s: int | None = None
         self._sine_votes: deque[bool | None] = deque(maxlen=JUDGE_S // 60)
 
-    def judge_minute(self, rate: Floats, events: Iterable[TimeSpan], dips: Iterable[TimeSpan]) -> None:
+    def judge_minute(self, rate: Floats, events: Iterable[Stretch], dips: Sequence[Stretch]) -> None:
         """`rate` is the last EPOCH_S at 1 Hz."""
         history, findings = self._history, self._findings
         measured = history.state.last(EPOCH_S * SAMPLE_HZ) == MEASURED
@@ -55,17 +53,18 @@ class Variability:
             judged = [width for width in widths if width is not None][-LEAST_MINUTES:]
         findings.variability_bpm = round(median(judged), 1) if judged and findings.signal_share else None
         reduced = [None if width is None else width < REDUCED_VARIABILITY_BPM for width in widths]
-        self._note_reactivity()
+        self._note_reactivity(dips)
         findings.reduced_variability_s = min(self._reduced.update(reduced, signal), self._unreactive_s())
 
         latest = slice(-SINE_S * SAMPLE_HZ, None)
         self._sine_votes.append(is_sinusoidal(samples[latest], measured[latest].astype(np.float64)))
         findings.sinusoidal_s = self._sinusoidal.update(self._sine_votes, signal)
 
-    def _note_reactivity(self) -> None:
+    def _note_reactivity(self, dips: Sequence[Stretch]) -> None:
         history = self._history
         recent = [event for event in history.events if event.end_s > history.t_s - EPOCH_S - SHOULDER_S]
-        falls = [(event.start_s - SHOULDER_S, event.end_s + SHOULDER_S) for event in recent if event.type]
+        decelerations = [(event.start_s, event.end_s) for event in recent if event.type]
+        falls = [(start_s - SHOULDER_S, end_s + SHOULDER_S) for start_s, end_s in (*decelerations, *dips)]
         rises_s = [
             event.end_s
             for event in recent
@@ -79,7 +78,7 @@ class Variability:
         """No spell of reduced variability is older than this: a fetus that accelerates is not flat."""
         return LONGEST_S if self._reactive_at_s is None else self._history.t_s - self._reactive_at_s
 
-    def _leave_out(self, spans: Iterable[TimeSpan], level: Floats) -> None:
+    def _leave_out(self, spans: Iterable[Stretch], level: Floats) -> None:
         origin_s = self._history.t_s - len(level)
         for start_s, end_s in spans:
             if end_s > origin_s:

@@ -11,7 +11,7 @@ from ctg_edge.emulator.labour import synthetic_labour
 from ctg_edge.models.loading import load_model
 from ctg_edge.offline import analyze
 from ctg_edge.pipeline import Pipeline
-from tests.analysis.textbook import peaks, times, trapezoids, wave
+from tests.analysis.textbook import bells, peaks, times, trapezoids, wave
 from tests.traces import falling, recording, steady
 
 
@@ -76,6 +76,11 @@ def test_one_fall_is_one_danger_even_when_it_is_acknowledged(start_s, end_s):
         raised |= {alarm.id for alarm in pipeline.alarms.shown}
         pipeline.alarms.acknowledge()
     assert raised == {"bradycardia"}
+
+
+def test_accelerations_from_a_low_baseline_do_not_make_one_alarm_many():
+    rate = steady(2400, 104) + bells(40, range(500, 2400, 420), 25, 12)
+    assert [name for name, *_ in alarms_of(recording(rate))] == ["low_rate"]
 
 
 @pytest.mark.parametrize("guideline", ["figo", "nice", "nichd"])
