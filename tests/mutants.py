@@ -39,7 +39,7 @@ PARTS = {
     "timers": Part("alarms/*timer*.py alarms/from_engine.py", "alarms/test_timers.py alarms/test_from_engine.py"),
     "watches": Part(
         "alarms/raw.py alarms/hearts.py alarms/*_watch.py alarms/monitoring_pause.py",
-        "alarms/test_rates.py alarms/test_signal.py",
+        "alarms/test_rate_watch.py alarms/test_signal_watch.py",
     ),
     "patients": Part("runtime/patients.py runtime/danger.py", "runtime/test_patients.py runtime/test_danger.py"),
 }

@@ -13,12 +13,13 @@ Only `_announce` starts a sound. Only `acknowledge`, or the end of an alarm that
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from ctg_edge.alarms.attention import Button, answered_by_name, highest, in_order
 from ctg_edge.alarms.table import RULES
-from ctg_edge.alarms.troubles import PLACE, Cause, Due, Trouble, cause_of, gather
+from ctg_edge.alarms.troubles import PLACE, Cause, Due, Trouble, cause_of, gather, is_graver
 from ctg_edge.domain.alarm import Alarm, Condition, Priority, SeenAlarm
 from ctg_edge.words import Translate, Wording, in_english
 from ctg_edge.words.alarms import word_alarm
@@ -28,6 +29,11 @@ SAME_EPISODE_S = 120
 _NOTHING_RIPE = len(PLACE)
 
 
+class _Worst(NamedTuple):
+    place: int
+    words: Wording
+
+
 @dataclass(slots=True)
 class _Open:
     alarm: Alarm
@@ -35,7 +41,7 @@ class _Open:
     """When its trouble was last there."""
     place: int
     """The gravest rule that it has announced and that still holds."""
-    worst: tuple[int, Wording]
+    worst: _Worst
     """The gravest rule that it has met, and its latest words for that. The record keeps these when it ends."""
     joined: dict[Cause, Priority] = field(default_factory=dict)
     """The other troubles that it sounds for."""
@@ -119,7 +125,7 @@ class Lifecycle:
         for alarm in sorted((alarm for alarm in alarms if alarm.id in RULES), key=lambda alarm: alarm.start_s):
             cause, place = cause_of(alarm.id, alarm.fetus), PLACE[alarm.id]
             if alarm.end_s is None:
-                self._open[cause] = _Open(alarm, self.t_s, place, (place, Wording(alarm.text, alarm.check)))
+                self._open[cause] = _Open(alarm, self.t_s, place, _Worst(place, Wording(alarm.text, alarm.check)))
             if alarm.priority is Priority.HIGH:
                 self._latched.pop(cause, None)
                 if alarm.end_s is not None and alarm.sounding:
@@ -143,7 +149,8 @@ class Lifecycle:
         alarm = entry.alarm
         if due.priority is not alarm.priority:
             return due.priority.rank > alarm.priority.rank
-        return PLACE[due.id] < min(entry.place, entry.worst[0]) and self.t_s - alarm.start_s > SAME_EPISODE_S
+        graver_than_ever = all(is_graver(PLACE[due.id], place) for place in (entry.place, entry.worst.place))
+        return graver_than_ever and self.t_s - alarm.start_s > SAME_EPISODE_S
 
     def _join(self, cause: Cause, due: Due) -> bool:
         """Whether another alarm sounds for this. One that is acknowledged keeps only what it listed at the time."""
@@ -169,21 +176,23 @@ class Lifecycle:
             self._latched.pop(cause, None)  # The new alarm carries the latch on.
         alarm = Alarm(due.id, RULES[due.id].kind, due.priority, cause[1], self.t_s, onset_s=min(onsets_s))
         words = word_alarm(trouble.gravest, self._translate)
-        self._open[cause] = _Open(alarm, self.t_s, due.place, (due.place, words))
+        self._open[cause] = _Open(alarm, self.t_s, due.place, _Worst(due.place, words))
         self._announce(self._open[cause])
 
     def _keep(self, entry: _Open, trouble: Trouble) -> None:
-        if trouble.due and trouble.due.place < entry.place:
+        if trouble.due and is_graver(trouble.due.place, entry.place):
             entry.place = trouble.due.place
             self._announce(entry)
         place = PLACE[trouble.gravest.id] if trouble.ripe else _NOTHING_RIPE
-        entry.place = max(entry.place, place)
+        if is_graver(entry.place, place):
+            entry.place = place  # It has eased, so a return to what it was will be announced again.
         if trouble.gravest.fading and entry.alarm.text:
             return
         words = word_alarm(trouble.gravest, self._translate)
         entry.alarm = replace(entry.alarm, text=words.text, check=words.check)
-        if entry.place == place <= entry.worst[0]:
-            entry.worst = (place, words)
+        announced, at_its_worst = place == entry.place, not is_graver(entry.worst.place, place)
+        if announced and at_its_worst:
+            entry.worst = _Worst(place, words)
 
     def _remind(self, entry: _Open) -> None:
         alarm = entry.alarm
@@ -204,7 +213,7 @@ class Lifecycle:
 
     def _end(self, cause: Cause, latch: bool) -> None:
         entry = self._open.pop(cause)
-        text, check = entry.worst[1]
+        text, check = entry.worst.words
         alarm = replace(entry.alarm, end_s=self.t_s, text=text, check=check)
         if latch and alarm.sounding:
             self._latched[cause] = alarm

@@ -18,7 +18,8 @@ DOUBLING_DOUBT_S, DOUBLING_RATIOS = 25, (1.85, 2.15)
 FALL_SEEN_S = 30
 """Less than this of a low rate may be an artefact."""
 GLIMPSE_S = 5
-JUMP_BPM = 25
+"""Under 80 bpm, this much is enough to make a loss that follows urgent."""
+UNSEEN_DROP_BPM = 25
 """A rate that comes back from a gap this much lower was not seen to fall, and may be another heart's."""
 
 
@@ -76,7 +77,7 @@ class RateWatch:
     def _see(self, heard: Heard, low: bool, limits: Limits) -> None:
         bpm = heard.bpm
         if low and not self.low.seen_s:
-            jumped = (self._after_gap or heard.broken) and self._last_bpm - bpm > JUMP_BPM
+            jumped = (self._after_gap or heard.broken) and self._last_bpm - bpm > UNSEEN_DROP_BPM
             self._seen_to_fall = not jumped and not self.doubt.now
         doubt_s = self._doubt_of_recovery_s(bpm, low)
         self.very_low.step(bpm < BRADYCARDIA_BPM, doubt_s)

@@ -17,12 +17,14 @@ from ctg_edge.domain.findings import Assessment, Findings
 from ctg_edge.domain.state import Limits
 from ctg_edge.domain.trace import Second
 
-APART_BPM = 15
-APART_S = 120
+TWO_HEARTS_BPM = 15
+TWO_HEARTS_S = 120
 """Channels that were this far apart this recently may be twins, whatever the engine has found so far."""
 SHARED_FALL_S = 15
+"""A first channel that has been low for this long shares the second's fall, so they are one fetus."""
 PATIENT_S = 5
 SILENT_CAP_S = 10
+"""The link's clock stops here, so that its alarm ends a few seconds after any outage does."""
 RECEIVED_PAYBACK = 2
 """A good second pays off two lost ones, so a line that delivers only now and then still counts as lost."""
 
@@ -43,7 +45,7 @@ class ChannelWatch:
         """The last that the link has said in this silence. It says nothing while it tries again."""
         self._heart_s = 0
         self._fetus_awaited = False
-        self._agreed_s = APART_S
+        self._since_apart_s = TWO_HEARTS_S
 
     @property
     def standby(self) -> bool:
@@ -68,7 +70,9 @@ class ChannelWatch:
         self._look_for_patient(hearts, assessment)
         found += self._watch_link(second)
         found += self._watch_rates(hearts, assessment.twins)
-        found[:] = [self._with_doubt(c, assessment.twins) if RULES[c.id].cause == "fall" else c for c in found]
+        for index, condition in enumerate(found):
+            if RULES[condition.id].cause == "fall":
+                found[index] = self._with_doubt(condition, assessment.twins)
         found += self._watch_signals(second, hearts, assessment, shown)
         found += self._watch_twins(hearts, assessment.twins)
 
@@ -92,14 +96,14 @@ class ChannelWatch:
     def _watch_rates(self, hearts: Hearts, twins: bool) -> list[Condition]:
         one, two = hearts.one, hearts.two
         first, other = self._rates
-        self._agreed_s += 1
-        if one.bpm and two.bpm and abs(one.bpm - two.bpm) > APART_BPM:
-            self._agreed_s = 0
+        self._since_apart_s += 1
+        if one.bpm and two.bpm and abs(one.bpm - two.bpm) > TWO_HEARTS_BPM:
+            self._since_apart_s = 0
             for rate in self._rates:
                 rate.very_low.disbelieve(rate.blank_s)
         # One fetus may move between the channels, so each stands in for the other. Not if they have lately
         # disagreed: they may be twins after all, and one's dropout would pass for its recovery.
-        one_fetus = not twins and self._agreed_s >= APART_S
+        one_fetus = not twins and self._since_apart_s >= TWO_HEARTS_S
         first.step(one, two if one_fetus else None, self.limits, hearts.mother_bpm)
         other.step(two, one if one_fetus else None, self.limits, hearts.mother_bpm)
         return first.conditions(1, self._delays_s) + other.conditions(self._other_fetus(twins), self._delays_s)
@@ -107,7 +111,7 @@ class ChannelWatch:
     def _other_fetus(self, twins: bool) -> int:
         """A bradycardia on the second channel alone is not the first channel's fetus, twins known or not."""
         first, other = self._rates
-        alone = other.very_low.seen_s and self._agreed_s < APART_S and first.low.lasted_s < SHARED_FALL_S
+        alone = other.very_low.seen_s and self._since_apart_s < TWO_HEARTS_S and first.low.lasted_s < SHARED_FALL_S
         return 2 if twins or alone else 1
 
     def _with_doubt(self, fall: Condition, twins: bool) -> Condition:
@@ -140,9 +144,13 @@ class ChannelWatch:
         return [] if self.standby else found
 
     def _watch_twins(self, hearts: Hearts, twins: bool) -> list[Condition]:
-        both_seen = hearts.one.bpm and hearts.two.bpm
         timer = self._same_twin
-        timer.step(twins and (hearts.alike if both_seen else None))
+        if not twins:
+            timer.step(False)
+        elif hearts.one.bpm and hearts.two.bpm:
+            timer.step(hearts.alike)
+        else:
+            timer.step(None)  # A gap is no sign that they have parted.
         if not timer.seen_s:
             return []
         return [Condition("twin_coincidence", None, timer.lasted_s, age_s=timer.age_s, fading=timer.fading)]

@@ -95,7 +95,8 @@ class SignalWatch:
         fall_s = self._deep_fall_s()
         if maternal and fall_s < PROLONGED_DECELERATION_S:
             fall_s = 0
-        priority = self._urgency(fall_s)
+        in_fall = fall_s > 0 or any(rate.glimpsed_very_low for rate in self._rates)
+        priority = self._urgency(in_fall, fall_s)
         all_was_well = priority is LOW and not self._deceleration_s
         delay_s = self._delays_s[rule_id]
         wait_s = delay_s * UNSTEADY_DELAYS[rule_id] if all_was_well and loss.unsteady else delay_s
@@ -108,7 +109,7 @@ class SignalWatch:
             age_s=max(loss.age_s, fall_s),
             fading=loss.watched_s > 0,
             at_least=priority,
-            wording="lost_in_fall" if fall_s and not maternal else "",
+            wording="lost_in_fall" if in_fall and not maternal else "",
         )
 
     def _deep_fall_s(self) -> int:
@@ -116,13 +117,12 @@ class SignalWatch:
         raw_s = [rate.low.age_s for rate in self._rates if rate.fell_far]
         return max([*raw_s, self._deceleration_s if self._deep else 0])
 
-    def _urgency(self, fall_s: int) -> Priority:
+    def _urgency(self, in_fall: bool, fall_s: int) -> Priority:
         """What was last seen is taken to be going on, and is given the priority that it would have by now."""
         stays_low = any(rate.doubt.looks_maternal and rate.low.lasted_s >= BASELINE_CHANGE_S for rate in self._rates)
         grave = fall_s >= PATHOLOGICAL_DECELERATION_S or stays_low or self._alarming is HIGH
         if grave and self._total_loss.lasted_s >= LONG_LOSS_S:
             return HIGH
-        falling = fall_s or any(rate.glimpsed_very_low for rate in self._rates)
-        if falling or self._alarming is not LOW or self._deceleration_s >= PROLONGED_DECELERATION_S:
+        if in_fall or self._alarming is not LOW or self._deceleration_s >= PROLONGED_DECELERATION_S:
             return MEDIUM
         return LOW

@@ -43,6 +43,10 @@ def cause_of(rule_id: str, fetus: int | None) -> Cause:
     return RULES[rule_id].cause, fetus
 
 
+def is_graver(place: int, than_place: int) -> bool:
+    return place < than_place
+
+
 def gather(conditions: Iterable[Condition], delays_s: dict[str, int]) -> dict[Cause, Trouble]:
     """In the table's order, which puts an alarm before those that yield to it."""
     by_cause: dict[Cause, list[Condition]] = {}

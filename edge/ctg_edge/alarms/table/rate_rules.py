@@ -1,6 +1,7 @@
 """Alarms for a rate that is too low or too high now."""
 
 from ctg_edge.alarms.table.rule import HIGH, MEDIUM, URGENT_REMINDER_S, Rule
+from ctg_edge.domain.thresholds import PROLONGED_DECELERATION_S
 
 RATE_RULES = (
     Rule(
@@ -21,10 +22,11 @@ RATE_RULES = (
         id="prolonged_deceleration",
         kind="physiological",
         when="One deceleration goes on, 15 bpm or more under the baseline. It is high if it is 30 bpm deep "
-        "after 5 min, or under 100 bpm after 10. One under 25 bpm deep, at 110 or more, gets 2 min longer.",
+        "after 5 min (40 bpm deep, at 120 bpm or more), or under 100 bpm after 10. "
+        "One under 25 bpm deep, at 110 or more, gets 2 min longer.",
         priority=MEDIUM,
-        delay_s=180,
-        delay_bounds_s=(60, 180),
+        delay_s=PROLONGED_DECELERATION_S,
+        delay_bounds_s=(60, PROLONGED_DECELERATION_S),
         rises_to=HIGH,
         hysteresis_s=20,
         remind_s=URGENT_REMINDER_S,

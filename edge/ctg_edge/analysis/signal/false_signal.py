@@ -8,6 +8,7 @@ import numpy as np
 from ctg_edge.analysis.contracts import Model
 from ctg_edge.analysis.signal.interference import Interference
 from ctg_edge.analysis.signal.safeguard import Safeguard
+from ctg_edge.domain.thresholds import SAME_HEART_BPM
 from ctg_edge.domain.trace import SAMPLE_HZ, Samples, mean_rate
 from ctg_edge.dsp.tracking import AGE_CAP_S, FEATURES, new_memory, track
 
@@ -19,7 +20,6 @@ UNEXPLAINED_LOG_ODDS = 1.5
 """The further evidence that an event needs where the safeguard has overruled the network."""
 MIRROR_SHARE, MIRROR_SWINGS = 0.5, 6.0
 """A copy misses by less than this share of its own spread, and than this many of the mother's changes a second."""
-RULE_BPM = 5.0
 LOCKED_BPM = 1.5
 STRANGE_DENSITY = 0.3
 
@@ -89,7 +89,7 @@ class FalseSignal:
         if locked:
             log_odds = SURE_LOG_ODDS
         elif self._model is None:
-            log_odds = SURE_LOG_ODDS if maternal_bpm and self._follows(RULE_BPM) else -SURE_LOG_ODDS
+            log_odds = SURE_LOG_ODDS if maternal_bpm and self._follows(SAME_HEART_BPM) else -SURE_LOG_ODDS
         else:
             log_odds = self._model.predict(self._batch).item() - (0 if values[_MOTHER_KNOWN] else MOTHERLESS_LOG_ODDS)
             log_odds = max(-MAX_LOG_ODDS, min(log_odds, MAX_LOG_ODDS))
@@ -99,7 +99,7 @@ class FalseSignal:
     def _follows(self, margin_bpm: float) -> bool:
         """Whether the rate is near the mother's now, and within a margin of it over 20 s or ever since a jump."""
         values = self._values
-        return values[_DISTANCE] < RULE_BPM and min(values[_DISTANCE_20S], values[_DISTANCE_TRACK]) < margin_bpm
+        return values[_DISTANCE] < SAME_HEART_BPM and min(values[_DISTANCE_20S], values[_DISTANCE_TRACK]) < margin_bpm
 
     def _locked(self, maternal_bpm: float) -> bool:
         """Whether the rate is the mother's, her double or her half too exactly to need the network.
@@ -108,11 +108,11 @@ class FalseSignal:
         or have jumped to where this fetus has seldom been.
         """
         values, rate_bpm = self._values, self.rate_bpm
-        if abs(rate_bpm - maternal_bpm) < RULE_BPM:
+        if abs(rate_bpm - maternal_bpm) < SAME_HEART_BPM:
             return self._follows(LOCKED_BPM)
-        if abs(rate_bpm - 2 * maternal_bpm) < RULE_BPM:
+        if abs(rate_bpm - 2 * maternal_bpm) < SAME_HEART_BPM:
             recent_bpm, track_bpm = values[_DOUBLE_20S], values[_DOUBLE_TRACK]
-        elif abs(2 * rate_bpm - maternal_bpm) < RULE_BPM:
+        elif abs(2 * rate_bpm - maternal_bpm) < SAME_HEART_BPM:
             recent_bpm, track_bpm = values[_HALF_20S] / 2, values[_HALF_TRACK] / 2
         else:
             return False

@@ -9,10 +9,10 @@ import numpy as np
 from ctg_edge.analysis.signal.false_signal import FalseSignal
 
 BLOCK_S = 10
-MIN_PAIRED_S = 4
+BLOCK_PAIRED_S = 4
 UNSTEADY_BPM = 6.0
 """A channel whose rate typically moves by more than this in a second is following noise."""
-MATERNAL_BPM = 3.0
+ON_MOTHER_WITHIN_BPM = 3.0
 APART_BPM = 4.5
 APART_BLOCKS, RECENT_BLOCKS = 9, 12
 UNRELATED_BLOCKS = 24
@@ -43,7 +43,7 @@ class TwinEvidence:
         if t_s % BLOCK_S or not self._paired:
             return False
         paired, self._paired = self._paired, []
-        return len(paired) >= MIN_PAIRED_S and self._add_block(t_s, paired) and (self._apart() or self._unrelated())
+        return len(paired) >= BLOCK_PAIRED_S and self._add_block(t_s, paired) and (self._apart() or self._unrelated())
 
     def _add_block(self, t_s: int, paired: list[tuple[float, float, float]]) -> bool:
         *channels, mother = zip(*paired, strict=True)
@@ -52,7 +52,7 @@ class TwinEvidence:
         maternal_bpm = median(mother)
         if (
             swing_bpm > UNSTEADY_BPM
-            or min(abs(first_bpm - maternal_bpm), abs(second_bpm - maternal_bpm)) < MATERNAL_BPM
+            or min(abs(first_bpm - maternal_bpm), abs(second_bpm - maternal_bpm)) < ON_MOTHER_WITHIN_BPM
         ):
             return False
         if abs(first_bpm - second_bpm) <= AGREED_BPM:

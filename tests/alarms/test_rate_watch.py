@@ -47,6 +47,12 @@ def test_a_low_rate_reminds():
     assert Room().play(240, 104).acknowledge().seconds_to_sound(400, 104) == 300
 
 
+@pytest.mark.parametrize("rates", [(104,), (104, 0, 104)])
+def test_nothing_sounds_on_a_rate_that_is_just_back(rates):
+    room = Room().play(245, *rates).acknowledge().play(295, *rates)
+    assert room.play(9, 131).audible is None
+
+
 def test_an_alarm_ends_half_a_minute_after_recovery():
     assert Room().play(90, 70).play(40, 120).alarms[0].end_s == 120
 
@@ -57,6 +63,16 @@ class TestTheMother:
         assert room.shown[0].text == MAY_BE_MATERNAL.text
         assert room.play(14, 50, 0, 76).shown[0].text == MAY_BE_MATERNAL.text
         assert room.play(1, 50, 0, 76).shown[0].text == UNDER_80
+
+    @pytest.mark.parametrize("order", [1, -1])
+    def test_so_do_each_twins(self, order):
+        room = Room(twins=True).play(85, *[76, 150][::order], 76)
+        assert room.shown[0].text == MAY_BE_MATERNAL.text
+        assert room.play(15, *[50, 150][::order], 76).shown[0].text == UNDER_80
+
+    def test_the_second_twins_low_rate_names_her(self):
+        room = Room(twins=True).play(220, 150, 95).play(20, 150, 95, 95)
+        assert [(alarm.fetus, alarm.text) for alarm in room.shown] == [(2, MAY_BE_MATERNAL.text)]
 
     @pytest.mark.parametrize(("beside_s", "text"), [(14, UNDER_80), (15, MAY_BE_MATERNAL.text)])
     def test_a_fall_may_pass_through_her_rate(self, beside_s, text):

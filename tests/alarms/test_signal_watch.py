@@ -82,6 +82,7 @@ class TestAsUrgentAsWhatWasLastSeen:
     def test_a_glimpse_of_a_rate_under_80_between_two_gaps_is_medium(self, seen_s, priority):
         room = watched().play(1, 100).play(seen_s, 60).play(45).play(4, 60).play(23)
         assert losses(room) == [(priority, 83 + seen_s)]
+        assert (room.shown[0].text == LOST_IN_FALL) == (priority == "medium")
 
     def test_no_loss_is_high_in_its_first_three_minutes(self):
         assert losses(watched().play(200, 90).play(180))[-1] == ("high", 390)
@@ -171,6 +172,12 @@ class TestOnTheMother:
         room.found.false_signal = (twin == 1, twin == 2)
         assert named(room.play(60, 140, 152)) == [("maternal_coincidence", twin)]
 
+    @pytest.mark.parametrize("mother_bpm", [0, 100])
+    def test_a_normal_rate_clears_a_short_doubt(self, mother_bpm):
+        room = watched().play(20, 100, 0, 100).play(10, 140, 0, mother_bpm)
+        assert (room.seconds_to_sound(99), named(room)) == (60, [("signal_lost", 1)])
+        assert "mother" not in room.play(1, 140, 0, mother_bpm).play(1).shown[0].text
+
     def test_the_monitors_own_flag_counts(self):
         assert watched().seconds_to_sound(99, 140, coincidence=True) == 60
 
@@ -218,6 +225,15 @@ class TestTwinsOnOneHeart:
     def test_a_gap_is_no_parting(self):
         room = watched(twins=True).play(50, 140, 140).play(40, 140, 0)
         assert [(alarm.id, alarm.fetus, alarm.onset_s) for alarm in room.alarms] == [("twin_coincidence", None, 10)]
+
+    def test_it_does_not_remind_as_they_part(self):
+        room = watched(twins=True).play(90, 140, 140).acknowledge().play(295, 140, 140)
+        assert room.play(9, 140, 160).audible is None
+
+    def test_twins_are_watched_before_the_engine_has_findings(self):
+        room = watched(twins=True)
+        room.found.fetuses.clear()
+        assert named(room.play(60, 140, 0)) == [("signal_lost", 2)]
 
     def test_one_fetus_may_be_on_both_channels(self):
         assert Room().play(100, 140, 140).alarms == []
@@ -336,6 +352,10 @@ class TestMonitoringPause:
     @pytest.mark.parametrize(("away_s", "back_s", "left_s"), [(10, 10, 0), (9, 10, 101), (10, 9, 101), (0, 30, 90)])
     def test_it_ends_when_a_rate_has_gone_and_returned(self, away_s, back_s, left_s):
         assert self.paused(watched()).play(away_s).play(back_s, 140).state.monitoring_pause_s == left_s
+
+    def test_its_alarm_does_not_remind_as_the_rate_comes_back(self):
+        room = self.paused(watched(), 20).play(20).acknowledge().play(295)
+        assert room.play(9, 140).audible is None
 
     def test_an_earlier_pause_leaves_nothing_behind(self):
         room = self.paused(self.paused(watched(), 20).play(20).play(5, 140), 60)
