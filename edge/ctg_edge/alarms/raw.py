@@ -15,6 +15,7 @@ from ctg_edge.alarms.timers import LimitTimer
 from ctg_edge.domain.alarm import Alarm, Condition, Priority
 from ctg_edge.domain.findings import Assessment, Findings
 from ctg_edge.domain.state import Limits
+from ctg_edge.domain.thresholds import SOMEBODY_S
 from ctg_edge.domain.trace import Second
 
 TWO_HEARTS_BPM = 15
@@ -22,7 +23,6 @@ TWO_HEARTS_S = 120
 """Channels that were this far apart this recently may be twins, whatever the engine has found so far."""
 SHARED_FALL_S = 15
 """A first channel that has been low for this long shares the second's fall, so they are one fetus."""
-PATIENT_S = 5
 SILENT_CAP_S = 10
 """The link's clock stops here, so that its alarm ends a few seconds after any outage does."""
 RECEIVED_PAYBACK = 2
@@ -50,11 +50,11 @@ class ChannelWatch:
     @property
     def standby(self) -> bool:
         """No patient has been seen yet."""
-        return self._heart_s < PATIENT_S
+        return self._heart_s < SOMEBODY_S
 
     def admit(self) -> None:
         """There is a patient, whatever the channels have shown."""
-        self._heart_s = PATIENT_S
+        self._heart_s = SOMEBODY_S
 
     def await_fetus(self, only: bool = True) -> None:
         """Only a fetal rate is to end standby: after a birth, the mother often stays on the monitor."""
