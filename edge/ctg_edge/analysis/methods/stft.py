@@ -6,6 +6,7 @@ import numpy as np
 
 from ctg_edge.analysis.history import BASELINE, EPOCH_S, MEASURED, MISSING, History
 from ctg_edge.domain.findings import Reading
+from ctg_edge.domain.thresholds import REACTIVE_ACCELERATIONS
 from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.dsp.floating_line import FloatingLine
 from ctg_edge.dsp.grid import to_levels
@@ -25,7 +26,6 @@ BANDS = {
     "high": band_bins(0.4, 0.8, FRAME_S),
 }
 
-REACTIVE_ACCELERATIONS = 2
 MAX_MISSING_TO_COUNT = 0.3
 
 _BAND_KEYS = ("peak_bpm2_hz", "peak_hz", "mean_bpm2", "sd_bpm2")
