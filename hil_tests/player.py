@@ -4,12 +4,12 @@ import math
 import random
 import time
 
+from ctg_edge.alarms.timers import BRIDGE_S, RECOVERY_S
 from ctg_edge.domain.thresholds import HIGHEST_NORMAL_BPM, LOWEST_NORMAL_BPM
 from ctg_edge.domain.trace import Channel, Second
 from ctg_edge.emulator.monitor import REPLAY, SYNTHETIC, Monitor
 from ctg_edge.link.messages import Marker, Note
 from ctg_edge.link.protocols import PROTOCOLS
-from ctg_edge.runtime.danger import GONE_S, RECOVERED_S
 from ctg_edge.store.reader import Reader, StoredCase
 from hil_tests.box import Box, RigError, same_case, wait_for
 from hil_tests.cable import Cable
@@ -70,10 +70,10 @@ class Player:
 
     def _calm(self) -> None:
         """The box carries a rate that is out of limits into the next case, so end on a normal one."""
-        last = [bpm for sent in self._observed.sent[-GONE_S:] for bpm in sent.second.fhr1.bpm + sent.second.fhr2.bpm]
+        last = [bpm for sent in self._observed.sent[-BRIDGE_S:] for bpm in sent.second.fhr1.bpm + sent.second.fhr2.bpm]
         if all(LOWEST_NORMAL_BPM <= bpm <= HIGHEST_NORMAL_BPM for bpm in last if bpm):
             return
-        for _ in range(2 * RECOVERED_S):
+        for _ in range(2 * RECOVERY_S):
             self._bench.cable.still_moving()
             self._monitor.wait_turn()
             self._monitor.send(_CALM)
