@@ -19,8 +19,10 @@ def italian(tmp_path, monkeypatch):
     """A function that writes a catalogue of a language that the product does not have."""
     monkeypatch.setattr(languages, "CATALOGUES", tmp_path)
     languages.translations.cache_clear()
+    languages.is_model_translated.cache_clear()
     yield lambda entries: (tmp_path / "it.po").write_text(entries, encoding="utf-8")
     languages.translations.cache_clear()
+    languages.is_model_translated.cache_clear()
 
 
 def test_sentences_are_found_in_python_scripts_and_html(wanted):
@@ -39,7 +41,6 @@ def test_no_marked_sentence_escapes_the_extraction(wanted):
 def test_each_catalogue_is_complete(wanted, code):
     """`python -m ctg_edge.words.extraction --update` adds an empty entry for each new sentence."""
     assert list(extraction.faults(code, wanted)) == []
-    assert languages.catalogue_path(code).read_text().startswith("# Model-translated.")
 
 
 def test_one_new_file_translates_python_scripts_and_html(italian):
@@ -68,6 +69,19 @@ def test_the_command_lists_what_is_lacking_and_updating_keeps_what_is_there(ital
     assert capsys.readouterr().out.count("it: lacks") == len(wanted) - 1
     assert languages.written("it") == {"Acknowledge": "Conferma"}
     assert 'msgid "Fetal signal lost"\nmsgstr ""' in languages.catalogue_path("it").read_text()
+
+
+def test_a_new_catalogue_counts_as_a_models_until_a_person_signs_it_and_updating_keeps_their_work(italian):
+    sentences = {"Acknowledge": "index.html", "Mark": "index.html"}
+    extraction.update("it", sentences)
+    assert languages.is_model_translated("it") and not languages.is_model_translated("en")
+
+    kept = ["# Tradotto da Ada.", "Last-Translator: Ada", "# Da rivedere", "#, fuzzy", 'msgstr "Conferma"']
+    italian('{}\nmsgid ""\nmsgstr "{}\\n"\n\n{}\n{}\nmsgid "Acknowledge"\n{}\n'.format(*kept))
+    extraction.update("it", sentences)
+    assert all(line in languages.catalogue_path("it").read_text() for line in [*kept, 'msgid "Mark"'])
+    languages.is_model_translated.cache_clear()
+    assert not languages.is_model_translated("it")
 
 
 def test_html_keeps_its_markup_and_spacing():

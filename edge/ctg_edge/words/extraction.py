@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from string import Formatter
 
-from babel.messages.catalog import Catalog
+from babel.messages.catalog import Catalog, Message
 from babel.messages.extract import extract_from_file
-from babel.messages.pofile import write_po
+from babel.messages.pofile import read_po, write_po
 
 from ctg_edge import __version__
 from ctg_edge.words import languages
@@ -17,7 +17,7 @@ from ctg_edge.words.html_text import translate_html
 PACKAGE = Path(__file__).parents[1]
 _MARKS = {"_": None, "N_": None, "translate": None}
 _METHODS = {".py": "python", ".js": "javascript"}
-_HEADER = "# Model-translated. A clinician who speaks the language must check it before use."
+_HEADER = f"{languages.MODEL_TRANSLATED} A clinician who speaks the language must check it before use."
 
 
 def sentences() -> dict[str, str]:
@@ -55,12 +55,26 @@ def faults(code: str, wanted: dict[str, str]) -> Iterator[str]:
             yield f"{code}: {given[sentence]!r} must have the fields {fields}"
 
 
+def _catalogue(code: str) -> Catalog:
+    if not languages.catalogue_path(code).is_file():
+        return Catalog(locale=code, project="ctg-edge", version=__version__, header_comment=_HEADER, fuzzy=False)
+    with languages.catalogue_path(code).open("rb") as file:
+        return read_po(file)
+
+
 def update(code: str, wanted: dict[str, str]) -> None:
-    """Write the catalogue with an entry for each sentence, empty where it is new, and with no others."""
-    given = languages.written(code)
-    catalogue = Catalog(locale=code, project="ctg-edge", version=__version__, header_comment=_HEADER, fuzzy=False)
+    """Write the catalogue with an entry for each sentence, empty where it is new, and with no others.
+
+    Its header stays, and so do its translators' comments and fuzzy entries.
+    """
+    catalogue = _catalogue(code)
+    given = {entry.id: entry for entry in catalogue if entry.id}
+    for sentence in given:
+        del catalogue[sentence]
     for sentence, path in wanted.items():
-        catalogue.add(sentence, given.get(sentence, ""), locations=[(path, 0)]).flags.clear()
+        old = given.get(sentence, Message(sentence, ""))
+        entry = catalogue.add(sentence, old.string, locations=[(path, 0)], user_comments=old.user_comments)
+        entry.flags = old.flags & {"fuzzy"}
     languages.CATALOGUES.mkdir(exist_ok=True)
     with languages.catalogue_path(code).open("wb") as file:
         write_po(file, catalogue, width=120, include_lineno=False)

@@ -17,9 +17,18 @@ LANGUAGES = {
 }
 """By the code that `[screen] language` takes, each under its own name."""
 
+MODEL_TRANSLATED = "# Model-translated."
+"""How a catalogue's file begins until a person has made it their own."""
+
 
 def catalogue_path(code: str) -> Path:
     return CATALOGUES / f"{code}.po"
+
+
+@cache
+def is_model_translated(code: str) -> bool:
+    path = catalogue_path(code)
+    return path.is_file() and path.read_bytes().startswith(MODEL_TRANSLATED.encode())
 
 
 def written(code: str) -> dict[str, str]:
