@@ -18,7 +18,7 @@ from ctg_edge.domain.trace import GAP, Channel, Second
 from ctg_edge.recordings import Recording
 from ctg_edge.report.document import write_report
 from ctg_edge.report.paper import PAPERS
-from ctg_edge.report.pen import BASELINE_COLOURS, TRACE_COLOURS, is_printable
+from ctg_edge.report.pen import BASELINE_COLOURS, GRADE_COLOURS, TRACE_COLOURS, is_printable
 from ctg_edge.report.subject import Subject
 from ctg_edge.screen.page import STATIC
 from tests.store.filling import opened, record
@@ -159,6 +159,14 @@ def test_an_open_case_marks_what_is_not_final_and_a_closed_one_does_not(tmp_path
         assert marked == ([(False, False)] * 3 if end_s else [(True, True), (True, False), (True, True)])
 
 
+def test_the_summary_names_the_twin_in_danger_and_says_when_its_counts_are_not_final(tmp_path):
+    fall = Alarm("bradycardia", "physiological", Priority.HIGH, 2, 1200, text="Fall")
+    fields = {"alarms": [fall], "minutes": [Minute(60, 1), Minute(60, 2)]}
+    final, unfinished = (printed(tmp_path, **fields, unfinished_from_s=from_s)[0] for from_s in (None, 1200))
+    assert "Most urgent 0:20 Fall (fetus 2)" in final
+    assert "The latest decelerations" in unfinished and "The latest decelerations" not in final
+
+
 def test_a_stretch_whose_owner_is_unconfirmed_says_so_on_each_page(tmp_path):
     pages = printed(tmp_path, patient=Patient("Ann"), unconfirmed_from_s=1560)
     assert [page.count("Nobody confirmed whose trace this is") for page in pages] == [2, 1, 2]
@@ -188,6 +196,16 @@ def test_the_baseline_stops_with_the_signal(tmp_path):
     page = np.asarray(Image.open(io.BytesIO(subprocess.run(command, capture_output=True, check=True).stdout)), int)
     columns = np.nonzero((page[..., 2] - page[..., 0] > 120)[: 14 * PIXELS_PER_CM])[1]
     assert np.ptp(columns) / PIXELS_PER_CM == pytest.approx(21, abs=0.1)
+
+
+@pytest.mark.parametrize(("category", "grade"), [("Level 5", "pathological"), ("III", None)])
+def test_a_class_has_the_colour_of_its_grade_whatever_its_guideline_calls_it(tmp_path, category, grade):
+    minutes = [Minute(t_s, 1, category=category, grade=grade) for t_s in range(60, 1801, 60)]
+    assert category in printed(tmp_path, minutes=minutes)[1]
+    command = ["pdftoppm", "-r", "50", "-f", "2", "-l", "2", tmp_path / "report.pdf"]
+    page = Image.open(io.BytesIO(subprocess.run(command, capture_output=True, check=True).stdout))
+    colours = {"#" + bytes(colour).hex() for count, colour in page.getcolors(1 << 24) if count > 1000}
+    assert colours & set(GRADE_COLOURS.values()) == {GRADE_COLOURS["pathological"]}
 
 
 def test_the_print_has_the_screens_colours():

@@ -7,14 +7,15 @@ from itertools import groupby
 import numpy as np
 
 from ctg_edge.domain.findings import Minute
+from ctg_edge.domain.thresholds import HIGHEST_NORMAL_BPM, LOWEST_NORMAL_BPM
 from ctg_edge.recordings.recording import Signal
 from ctg_edge.report.pen import GRADE_COLOURS, RED, Pen, width_of
 from ctg_edge.report.subject import Subject
 from ctg_edge.words.entries import UNCONFIRMED, class_name, fetus_name
 
-NORMAL_BPM = (110, 160)
 NORMAL_BAND = "#f2f7f0"
 _CLASS_TEXT = 6
+_NICHD_GRADES = {"I": "normal", "II": "suspicious", "III": "pathological"}
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Panel:
 
 
 def shade_normal_band(pen: Pen, rates: Panel) -> None:
-    pen.box(rates.left, rates.y(NORMAL_BPM[0]), rates.right, rates.y(NORMAL_BPM[1]), NORMAL_BAND)
+    pen.box(rates.left, rates.y(LOWEST_NORMAL_BPM), rates.right, rates.y(HIGHEST_NORMAL_BPM), NORMAL_BAND)
 
 
 def mark_doubts(pen: Pen, rates: Panel, subject: Subject, words_y: float) -> None:
@@ -91,12 +92,12 @@ def draw_classes(pen: Pen, lane: Panel, subject: Subject) -> None:
 
 
 def _grade(minute: Minute) -> str:
-    """The colour follows the site's guideline. NICE's categories are named as FIGO's are."""
-    return {"I": "normal", "II": "suspicious", "III": "pathological"}.get(minute.category, minute.category)
+    """An older record has no grade, and its category is FIGO's or NICHD's."""
+    return minute.grade or _NICHD_GRADES.get(minute.category, minute.category)
 
 
 def _initial(minute: Minute, name: str) -> str:
-    return "?" if minute.category == "cannot assess" else name if name.isupper() else name[0].upper()
+    return "?" if _grade(minute) == "cannot assess" else name if name.isupper() else name[0].upper()
 
 
 def _stretches(minutes: list[Minute]) -> Iterator[tuple[Minute, int]]:

@@ -19,6 +19,7 @@ from ctg_edge.report.strip import draw_sheet
 from ctg_edge.report.subject import Subject
 from ctg_edge.report.summary import draw_summary
 from ctg_edge.words.entries import PROTOTYPE, UNCONFIRMED, one_line
+from ctg_edge.words.languages import is_model_translated
 
 PAGE_SIZES = {"a4": landscape(A4), "letter": landscape(LETTER)}
 
@@ -81,7 +82,7 @@ def _frame(pen: Pen, area: Panel, subject: Subject, heading: str, page: str) -> 
 
     y = area.bottom - 6 * mm
     pen.text(area.left, y, f"ctg-edge {__version__}. {_(PROTOTYPE)}", 7, GREY)
-    if subject.language != "en":
+    if is_model_translated(subject.language):
         pen.text(area.left, y - 3 * mm, _("Translated by a model. A clinician must check the wording."), 7, GREY)
     pen.text(area.right, y, page, 8, align="right")
     # A ruler, so that a print that was scaled to fit can be caught.

@@ -6,9 +6,10 @@ import numpy as np
 
 from ctg_edge.domain.alarm import Priority
 from ctg_edge.domain.findings import Event
+from ctg_edge.report.labels import alarm_label
 from ctg_edge.report.subject import Subject
 from ctg_edge.words import N_
-from ctg_edge.words.entries import PRIORITY_WORDS, alarm_text, duration, who_and_where
+from ctg_edge.words.entries import PRIORITY_WORDS, duration, who_and_where
 from ctg_edge.words.summary import Fact
 
 _OUTCOMES = {
@@ -17,6 +18,7 @@ _OUTCOMES = {
     "Apgar1": N_("Apgar at 1 min"),
     "Apgar5": N_("Apgar at 5 min"),
 }
+_NOT_FINAL = N_("The latest decelerations and other events are not counted yet: read the strip.")
 _LISTED_DECELERATION_S = 120
 """The shortest that any of the guidelines calls prolonged."""
 
@@ -34,7 +36,9 @@ def about_recording(subject: Subject) -> list[Fact]:
     priorities = Counter(alarm.priority for alarm in subject.alarms)
     alarms = [f"{priorities[each]} {_(PRIORITY_WORDS[each])}" for each in reversed(Priority) if priorities[each]]
     most_urgent = max(priorities, key=lambda priority: priority.rank, default=None)
-    urgent = [f"{subject.time(a.start_s)} {alarm_text(a)}" for a in subject.alarms if a.priority == most_urgent]
+    urgent = [
+        f"{subject.time(a.start_s)} {alarm_label(a, subject)}" for a in subject.alarms if a.priority == most_urgent
+    ]
     longest = sorted(long_decelerations(subject), key=lambda event: event.start_s - event.end_s)
     header = recording.header
     outcome = [f"{_(name)} {header[key]}" for key, name in _OUTCOMES.items() if header.get(key, "NaN") != "NaN"]
@@ -53,6 +57,7 @@ def about_recording(subject: Subject) -> list[Fact]:
             _("Long decelerations"),
             "; ".join(f"{duration(e.end_s - e.start_s)} ({subject.time(e.start_s)})" for e in longest),
         ),
+        (_("Not final"), _(_NOT_FINAL) if subject.unfinished_from_s is not None else ""),
         (_("From the file"), ", ".join(outcome)),
     ]
     return [(name, value) for name, value in rows if value]

@@ -7,10 +7,11 @@ from itertools import pairwise
 import numpy as np
 from reportlab.lib.units import mm
 
+from ctg_edge.domain.thresholds import HIGHEST_NORMAL_BPM, LOWEST_NORMAL_BPM
 from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.recording import Signal
 from ctg_edge.report import facts
-from ctg_edge.report.chart import NORMAL_BPM, Panel, draw_classes, mark_doubts, shade_normal_band
+from ctg_edge.report.chart import Panel, draw_classes, mark_doubts, shade_normal_band
 from ctg_edge.report.paper import TOCO_RANGE, Paper
 from ctg_edge.report.pen import (
     ALARM_COLOURS,
@@ -96,7 +97,10 @@ def _overview(
     pen.text(area.left + width_of(heading, 11, True) + 4 * mm, rates.top + 11 * mm, warning, _TEXT, GREY)
 
     shade_normal_band(pen, rates)
-    for panel, values in ((rates, (paper.low_bpm, *NORMAL_BPM, paper.high_bpm)), (toco, (0, TOCO_RANGE))):
+    for panel, values in (
+        (rates, (paper.low_bpm, LOWEST_NORMAL_BPM, HIGHEST_NORMAL_BPM, paper.high_bpm)),
+        (toco, (0, TOCO_RANGE)),
+    ):
         for value in values:
             pen.line(area.left, panel.y(value), area.right, panel.y(value), RULE, 0.3)
             pen.text(
