@@ -63,6 +63,12 @@ def test_acknowledge_answers_the_alarms_that_are_shown_in_words_and_no_others(pa
     touch(page, "#acknowledge")
     assert until(lambda: stage.commands) == answering(live, ended, third)
 
+    stage.commands.clear()
+    stage.show(alarms=(live, alarm("medium", "Over", acknowledged_s=300), ended))
+    expect(page.locator("#other-alarms li")).to_have_text(["** Over", "*** Ended: Over"])
+    touch(page, "#acknowledge")
+    assert until(lambda: stage.commands) == answering(live, ended)
+
 
 def test_an_alarm_that_comes_as_the_finger_falls_is_not_answered(page, stage):
     """The page's clock is stopped and moved by hand."""

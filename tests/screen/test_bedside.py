@@ -167,7 +167,9 @@ def test_a_whole_shift_by_touch(bedside, page):
     assert bedside.state()["audible"] is None
 
     # The print.
-    touch(page, "Patient", "Past cases and printing", "#cases button:has-text('Zoë')", "#save-past")
+    touch(page, "Patient", "Past cases and printing", "#cases button:has-text('Zoë')")
+    assert page.is_hidden("#toast")
+    touch(page, "#save-past")
     with page.expect_download() as download:
         touch(page, "Download")
     assert download.value.suggested_filename == f"{case}.pdf"

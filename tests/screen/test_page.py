@@ -4,12 +4,13 @@ import re
 from itertools import combinations, pairwise
 
 import pytest
+from msgspec.structs import replace
 from playwright.sync_api import expect
 
 from ctg_edge.analysis.methods import impulse_response
 from ctg_edge.domain.commands import SamePatient
 from ctg_edge.domain.findings import Event, Minute
-from ctg_edge.domain.state import Mother, Rates, Remark, Vital
+from ctg_edge.domain.state import Mother, Patient, Rates, Remark, Vital
 from ctg_edge.screen.page import STATIC
 from tests.screen import crowd
 from tests.screen.client import until
@@ -115,6 +116,12 @@ def test_states_that_are_not_alarms_are_put_into_words(page, stage):
     ]:
         stage.show(**changes)
         expect(page.locator(f"{where}:visible")).to_contain_text(words)
+    for shown, colour in [
+        (minute, "suspicious"),
+        (replace(minute, category="Red", grade="pathological"), "pathological"),
+    ]:
+        stage.show(minutes=(shown,))
+        expect(page.locator("#classes .grade")).to_have_attribute("style", f"--grade: var(--{colour});")
     expect(page.locator("#synthetic")).to_be_hidden()
     page.tap("[data-command=same_patient]")
     assert until(lambda: stage.commands) == [SamePatient()]
@@ -158,6 +165,9 @@ def test_the_mothers_readings_show_their_age_and_her_pulse_comes_from_any_source
     for age_s, shown in ((200, "Mother923 min"), (1000, f"Mother{BLANK}")):
         stage.show(rates=Rates(131), mother=Mother(pulse_bpm=Vital(stage.state.t_s - age_s, 92)))
         expect(page.locator("#mhr")).to_have_text(shown)
+        expect(page.locator("#mhr.doubtful")).to_have_count(int(BLANK not in shown))
+    stage.show(patient=Patient("A\u202e\nB", "\u0645\u062d", 36))
+    expect(page.locator("#who")).to_contain_text("A B\u2068\u0645\u062d\u2069 · 36 weeks")
     touch(page, "Trends", "Mother")
     expect(page.locator(".key:visible")).to_have_text(["sys 124dia 78pulse 88", "last 98", "last 37.8"])
 

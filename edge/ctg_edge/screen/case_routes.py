@@ -11,10 +11,10 @@ from ctg_edge.errors import InputError
 from ctg_edge.screen import usb
 from ctg_edge.screen.access import Role
 from ctg_edge.screen.archive import Archive
-from ctg_edge.screen.history import History
 from ctg_edge.screen.making import FORMS, Made, Maker, Wish
 from ctg_edge.screen.messages import Span, as_json
 from ctg_edge.screen.pin import Gate
+from ctg_edge.screen.span_answers import SpanAnswers
 from ctg_edge.store.reader import Reader, StoredCase
 from ctg_edge.words import N_
 from ctg_edge.words.languages import translator
@@ -22,12 +22,12 @@ from ctg_edge.words.languages import translator
 
 class CaseRoutes:
     def __init__(
-        self, settings: ScreenSettings, data_dir: Path, archive: Archive, history: History, gate: Gate
+        self, settings: ScreenSettings, data_dir: Path, archive: Archive, spans: SpanAnswers, gate: Gate
     ) -> None:
         self._usb_dir = Path(settings.usb_dir)
         self._translate = translator(settings.language)
         self._archive = archive
-        self._history = history
+        self._spans = spans
         self._gate = gate
         self._maker = Maker(settings, data_dir)
         self._stick_turn = asyncio.Lock()
@@ -51,7 +51,7 @@ class CaseRoutes:
         await self._gate.admit(request, self._gate.role_for_cases)
         case, part = await self._case(request), request.match_info["part"]
         await self._gate.record(request, "review", case=case.id, part=part, **msgspec.structs.asdict(Span.of(request)))
-        answer = self._history.trace if part == "trace" else self._history.record
+        answer = self._spans.trace if part == "trace" else self._spans.record
         return await answer(request, case, case.end_s)
 
     async def _download(self, request: web.Request) -> web.Response:

@@ -14,13 +14,13 @@ from ctg_edge.screen.archive import Archive
 from ctg_edge.screen.box_routes import BoxRoutes
 from ctg_edge.screen.case_routes import CaseRoutes
 from ctg_edge.screen.feed import Feed
-from ctg_edge.screen.history import History
 from ctg_edge.screen.live import Viewers
 from ctg_edge.screen.messages import as_json, read_body
 from ctg_edge.screen.page import MEDIA_TYPES, page_files
 from ctg_edge.screen.pin import Gate
+from ctg_edge.screen.span_answers import SpanAnswers
 from ctg_edge.words import N_
-from ctg_edge.words.languages import translator
+from ctg_edge.words.languages import is_model_translated, translator
 
 PAPER_CM_PER_MIN = {"european": 1, "us": 3}
 
@@ -46,9 +46,9 @@ class Routes:
         self._submit = submit
         self._translate = translator(settings.language)
         self._viewers = Viewers(feed)
-        self._history = History(feed, archive)
+        self._spans = SpanAnswers(feed, archive)
         self._gate = Gate(settings, data_dir)
-        self._cases = CaseRoutes(settings, data_dir, archive, self._history, self._gate)
+        self._cases = CaseRoutes(settings, data_dir, archive, self._spans, self._gate)
         self._box = BoxRoutes(settings, data_dir, self._gate, submit)
         # Held in memory, so that the page still loads when the card has failed.
         self._files = page_files(settings.language)
@@ -90,6 +90,7 @@ class Routes:
                 "gestation_weeks": _bounds(get_args(GestationWeeks)[0]),
                 "mark_characters": MAX_MARK_CHARACTERS,
                 "language": self._settings.language,
+                "model_translated": is_model_translated(self._settings.language),
                 "local": is_local(request),
                 "pin": bool(self._settings.pin),
                 "past_cases": role >= self._gate.role_for_cases,
@@ -116,9 +117,9 @@ class Routes:
     async def _record(self, request: web.Request) -> web.StreamResponse:
         admit(request, self._settings, Role.VIEW)
         state = self._feed.state
-        return await self._history.record(request, state.case, state.t_s)
+        return await self._spans.record(request, state.case, state.t_s)
 
     async def _trace(self, request: web.Request) -> web.StreamResponse:
         admit(request, self._settings, Role.VIEW)
         state = self._feed.state
-        return await self._history.trace(request, state.case, state.t_s)
+        return await self._spans.trace(request, state.case, state.t_s)

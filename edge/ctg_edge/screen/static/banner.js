@@ -70,6 +70,10 @@ function plate({ status, state, view }) {
   return state.standby ? [_("Standby"), _("The monitor is connected. Waiting for a fetal heart rate.")] : null;
 }
 
+/** A trouble that is back must be named, even if acknowledged, wherever its earlier alarm reads "Ended". */
+const isBack = (alarm, earlier) =>
+  alarm.end_s === null && earlier.end_s !== null && alarm.id === earlier.id && alarm.fetus === earlier.fetus;
+
 function renderOthers(lined, rest, twins) {
   if (changed("other-alarms", lined, twins)) {
     const lines = lined.map((alarm) => {
@@ -104,7 +108,9 @@ export function renderBanner(scene) {
   setText("banner-check", check);
 
   const others = alarms.slice(1);
-  const lined = others.filter(isSounding).slice(0, OTHER_LINES);
+  const sounding = others.filter(isSounding).slice(0, OTHER_LINES);
+  const inWords = [...alarms.slice(0, 1), ...sounding];
+  const lined = others.filter((alarm) => sounding.includes(alarm) || inWords.some((each) => isBack(alarm, each)));
   const rest = others.filter((alarm) => !lined.includes(alarm));
   renderOthers(lined, rest, scene.state?.twins);
   renderAlarmList("alarms-now", alarms, scene.state, true);
@@ -116,5 +122,5 @@ export function renderBanner(scene) {
   setText("plate-text", words?.[0] ?? "");
   setText("plate-detail", words?.[1] ?? "");
   setClass(document.body, "no-data", scene.status === "lost" || scene.status === "silent");
-  return [...alarms.slice(0, 1).filter(isSounding), ...lined];
+  return inWords.filter(isSounding);
 }

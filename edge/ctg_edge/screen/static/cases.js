@@ -1,11 +1,11 @@
 // Stored cases: their list, the strip of one, and saving it as a file.
 
-import { notDone, toast } from "./commands.js";
+import { clearToast, notDone, toast } from "./commands.js";
 import { byId, choice, element, enable, onClick, setText, show } from "./dom.js";
 import { Record } from "./record.js";
 import { clock, day, duration } from "./time.js";
 import { Trace } from "./trace.js";
-import { _, weeksText } from "./words.js";
+import { _, isolated, weeksText } from "./words.js";
 
 const SPAN_STEP_S = 300;
 const MAKING_TIMEOUT_MS = 660000;
@@ -22,7 +22,8 @@ function who({ patient, open, unconfirmed, synthetic }) {
     open && _("open now"),
     synthetic && _("SYNTHETIC: not a patient"),
   ];
-  return [patient.name, patient.identifier, weeksText(patient), ...flags].filter(Boolean).join(" · ") || _("No name");
+  const typed = [patient.name, patient.identifier].map(isolated);
+  return [...typed, weeksText(patient), ...flags].filter(Boolean).join(" · ") || _("No name");
 }
 
 export class PastCases {
@@ -64,7 +65,7 @@ export class PastCases {
   #list(cases) {
     const row = (listing) => {
       const [started, length] = [element("b", "", when(listing)), element("span", "", duration(listing.duration_s))];
-      const button = element("button", "", started, length, element("bdi", "", who(listing)));
+      const button = element("button", "", started, length, element("span", "whose", who(listing)));
       button.addEventListener("click", () => this.#choose(listing));
       return element("li", "", button);
     };
@@ -80,6 +81,8 @@ export class PastCases {
     const fetchSpan = (what, from_s, to_s) => this.gate.request(`${path}/${what}?from_s=${from_s}&to_s=${to_s}`);
     const [trace, record] = [Trace, Record].map((Part) => new Part(listing.id, this.onChange, fetchSpan));
     this.#review = { trace, record };
+    // A message would lie over the bar that says this strip is not live.
+    clearToast();
     this.navigation.show("past");
     record.refetch(listing.duration_s);
   }

@@ -9,11 +9,13 @@ const TOAST_MS = 7000;
 
 let toasting;
 
+export const clearToast = () => show("toast", false);
+
 export function toast(text, shown_ms = TOAST_MS) {
   setText("toast", text);
   show("toast", true);
   clearTimeout(toasting);
-  toasting = setTimeout(() => show("toast", false), shown_ms);
+  toasting = setTimeout(clearToast, shown_ms);
 }
 
 export function notDone(error) {

@@ -3,7 +3,7 @@
 import { command, toast } from "./commands.js";
 import { byId, element, enable, onClick, onSubmit, setAttribute, setText, show } from "./dom.js";
 import { clock, countdown } from "./time.js";
-import { _, alarmText, gestation, weeksText } from "./words.js";
+import { _, alarmText, gestation, isolated, weeksText } from "./words.js";
 
 const PAUSE_MINUTES = [5, 10, 20, 30, 60];
 
@@ -97,12 +97,12 @@ export class PatientPanels {
   }
 
   #renderWho({ bed, patient, case: open, unconfirmed }) {
-    const rest = [patient.identifier, weeksText(patient)].filter(Boolean).join(" · ");
+    const rest = [isolated(patient.identifier), weeksText(patient)].filter(Boolean).join(" · ");
     show("who", bed || patient.name || rest || open?.synthetic || unconfirmed);
     show("who-unconfirmed", unconfirmed);
     show("synthetic", open?.synthetic);
     setText("who-bed", bed);
-    setText("who-name", patient.name);
+    setText("who-name", isolated(patient.name));
     setText("who-rest", rest);
   }
 

@@ -65,6 +65,7 @@ function renderMother({ state, status, answering }, rates) {
   const age = (reading) => (reading ? duration(state.t_s - reading.t_s) : "");
   const earlier = status === "live" && rates.mhr === null && state.t_s - pulse_bpm?.t_s <= OLDEST_PULSE_S;
   renderTile("mhr", earlier ? pulse_bpm.value : rates.mhr);
+  setClass("mhr", "doubtful", earlier);
   setText(byId("mhr").querySelector("p"), earlier ? age(pulse_bpm) : "");
   show("vitals", blood_pressure || spo2_percent || temperature_celsius);
   for (const [id, reading, text] of [

@@ -99,7 +99,7 @@ export class SetupPanel {
     enable(louder, volume_percent < LOUDEST_PERCENT);
     enable("test-alarms", !state.alarm_test && !state.audible);
 
-    const translated = setup.language !== "en" && _("Translated by a model. A clinician must check the wording.");
+    const translated = setup.model_translated && _("Translated by a model. A clinician must check the wording.");
     const { monitor, problem } = state.link;
     const about = [`ctg-edge ${setup.version}`, monitor, problem, state.case?.id, ...state.notices, translated];
     if (changed("about", about))

@@ -48,6 +48,14 @@ export function changesText({ changes, reference }, { started_unix }) {
   return _("Since {time}: {changes}", { time: clock(started_unix + reference.t_s), changes: changes.join(" · ") });
 }
 
+const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;
+
+/** Typed text, made unable to reorder the words around it, as a name in Arabic would. Controls become spaces. */
+export function isolated(typed) {
+  const text = typed.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, " ");
+  return RIGHT_TO_LEFT.test(text) ? `\u2068${text}\u2069` : text;
+}
+
 /** As midwives write it: 39.57 weeks is "39+4". */
 export function gestation(weeks) {
   const days = (weeks % 1) * 7;
@@ -57,7 +65,7 @@ export function gestation(weeks) {
 export const weeksText = ({ gestation_weeks }) =>
   gestation_weeks ? _("{weeks} weeks", { weeks: gestation(gestation_weeks) }) : "";
 
-/** By category: its name, and the name of its colour. NICE's categories are named as FIGO's are. */
+/** By category or grade: its name, and the name of its colour. NICE's categories are named as FIGO's are. */
 const CLASSES = {
   normal: { name: _("Normal"), colour: "normal" },
   suspicious: { name: _("Suspicious"), colour: "suspicious" },
@@ -68,4 +76,8 @@ const CLASSES = {
   "cannot assess": { name: _("Cannot assess"), colour: "unknown" },
 };
 
-export const classOf = ({ category }) => CLASSES[category] ?? { name: category, colour: "unknown" };
+/** The colour follows the grade, which all guidelines share. An older record has only its category. */
+export const classOf = ({ category, grade }) => ({
+  name: CLASSES[category]?.name ?? category,
+  colour: CLASSES[grade ?? category]?.colour ?? "unknown",
+});

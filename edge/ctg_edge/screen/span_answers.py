@@ -16,7 +16,7 @@ from ctg_edge.screen.past import Past
 MAX_TRACE_S = 24 * 3600
 
 
-class History:
+class SpanAnswers:
     def __init__(self, feed: Feed, archive: Archive) -> None:
         self._feed = feed
         self._archive = archive
