@@ -160,6 +160,8 @@ def test_a_whole_shift_by_touch(bedside, page):
 
     # The birth, and an empty bed.
     bedside.play(synthetic_labour("demo", duration_s=120).seconds(), then=steady(0))
+    # The page must have caught up first, since any new alarm in that stretch closes an open panel.
+    expect(tile).to_contain_text("No signal")
     touch(page, "#mark", "Birth", "#confirm-end")
     until(lambda: (bedside.state()["case"] or {}).get("id") != case)
     bedside.play([steady(0)] * 300, then=steady(0))
