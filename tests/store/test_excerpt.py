@@ -49,6 +49,22 @@ def run(*words):
     return main([*words, "--data-dir", "data"])
 
 
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler-utils")
+def test_what_comes_after_the_last_sample_is_printed_and_exported(tmp_path, monkeypatch):
+    late = [
+        Alarm("link_lost", "technical", Priority.MEDIUM, None, 305, text="No data"),
+        Remark(4000, "marker", "Birth"),
+    ]
+    record(tmp_path / "data", range(300), late, CASE, end_s=4001)
+    monkeypatch.chdir(tmp_path)
+    assert run("report", "--out", "a.pdf") == run("export", "--out", "a.edf") == run("export", "--out", "a.json") == 0
+    for text in (pages_of("a.pdf")[-1], Path("a.edf").read_text("latin-1")):
+        assert "No data" in text and "Birth" in text
+    assert "No data" in Path("a.json").read_text()
+    reader = Reader(tmp_path / "data")
+    assert Excerpt(reader, reader.case(), to_s=200).entries(CASE.id) == []
+
+
 def test_edf_and_wfdb_say_whose_case_it_is(known):
     known(unconfirmed=True)
     assert run("export", "--out", "a.edf") == run("export", "--out", "a.hea") == 0

@@ -14,6 +14,7 @@ from ctg_edge.errors import InputError
 from ctg_edge.recordings.recording import Recording
 from ctg_edge.store.packing import KINDS, Kind
 from ctg_edge.store.reader import Reader, StoredCase
+from ctg_edge.store.schema import CASE_STRIDE
 
 ANONYMOUS_ID = "anonymous"
 """A case's own id holds its date."""
@@ -51,8 +52,8 @@ class Excerpt(Reader):
             raise InputError(f"the span from {from_s} s to {to_s} s holds nothing of a case of {case.end_s} s")
         self._reader, self._case_id, self._from_s, self._anonymous = reader, case.id, from_s, anonymous
         self._to_s = to_s
-        # An entry can be dated at the very end of the last second.
-        self._entries_to_s = to_s + 1 if to_s == case.end_s else to_s
+        # Notes and alarms go on after the last sample, as when the monitor is switched off before the birth is marked.
+        self._entries_to_s = CASE_STRIDE if to_s == case.end_s else to_s
         break_end_s = case.break_end_s
         self.shown = replace(
             _CutCase(**asdict(case)),
