@@ -1,6 +1,6 @@
 """A shift at one bed: women come and go, staff press buttons, and the box is killed. Each promise is checked."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from copy import copy
 from pathlib import Path
@@ -16,6 +16,7 @@ from soak.simulated import SimulatedBox
 from tests.alarms.promises import Promises, sounds
 
 BREAK_S = 30 * 60
+STRAY_S = 30
 IDLE_S = 3600
 WRITE_EVERY_S = 600
 
@@ -35,6 +36,8 @@ class Shift:
         self._unannounced = False
         """The woman has changed in a quiet break, and the box has had no sign of her yet."""
         self._quiet_s = 0
+        self._between_s: deque[int] = deque(maxlen=STRAY_S - 1)
+        """The time from one second with a heart rate to the next, for as many of the latest as may be stray."""
         self._unsaved: list[str] = []
         """Notes made while there is no case, which only memory holds."""
 
@@ -156,9 +159,10 @@ class Shift:
             truth.seconds.append(second)
             truth.whose.append(self.woman if heart else None)
             self._unsaved = []
-        self._quiet_s = 0 if heart else self._quiet_s + 1
         if heart:
+            self._between_s.append(self._quiet_s + 1)
             self._last_seen, self._unannounced = self.woman, False
+        self._quiet_s = 0 if heart else self._quiet_s + 1
         self.state = state = box.state
         if state.case is before.case:
             self._promises.second(box.room.case.latest, state)
@@ -185,7 +189,8 @@ class Shift:
             self._begin_watch()
 
     def _asked(self, by_outage: bool = False) -> None:
-        assert by_outage or self._quiet_s >= BREAK_S - 60, f"6: asked after only {self._quiet_s} s"
+        gone_s = self._quiet_s + sum(self._between_s)
+        assert by_outage or gone_s >= BREAK_S - 60, f"6: asked after only {gone_s} s"
         self.truth.breaks.append([len(self.truth.seconds), None])
         self._asked_about = self._last_seen
 

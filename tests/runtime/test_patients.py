@@ -3,7 +3,7 @@
 import pytest
 
 from ctg_edge.domain.state import Patient
-from ctg_edge.runtime.patients import Ask, Close, Open, Patients, Split, Stretch
+from ctg_edge.runtime.patients import Ask, Close, Open, Patients, Split, Stretch, heard_until_s
 
 NOBODY, ANA, BEA = Patient(), Patient("Ana", "A1", 39), Patient("Bea")
 BREAK_S = 1800
@@ -289,3 +289,35 @@ def test_a_day_without_her_ends_her_case_and_keeps_it(asking):
     assert asking.expire() == []
     blanks(asking, 1)
     assert asking.expire() == [Split(1900, 1900, NOBODY, True, unconfirmed=True), Close(keep=True)]
+
+
+@pytest.mark.parametrize(("bursts_s", "asks"), [([1], True), ([29], True), ([30], False), ([10] * 3, False)])
+def test_a_stray_rate_does_not_put_off_the_break(ana, bursts_s, asks):
+    for length_s in bursts_s:
+        blanks(ana, 300)
+        assert hearts(ana, length_s) == []
+    blanks(ana, 100 + BREAK_S - ana.t_s)
+    assert hearts(ana, 1) == [Ask(1900)] * asks
+
+
+@pytest.mark.parametrize(("gap_s", "seen_s"), [(59, 169), (60, 100)])
+def test_a_rate_after_a_short_dropout_is_hers(ana, gap_s, seen_s):
+    blanks(ana, gap_s)
+    hearts(ana, 10)
+    blanks(ana, 1)
+    assert ana.seen_s == seen_s == heard_until_s([*range(100), *range(100 + gap_s, 110 + gap_s)])
+
+
+def test_the_first_seconds_of_a_stretch_are_not_stray(booted):
+    blanks(booted, 1200)
+    hearts(booted, 10)
+    blanks(booted, 1200)
+    assert hearts(booted, 10) == []
+
+
+def test_a_stray_rate_does_not_undo_a_later_sign(ana):
+    blanks(ana, 1000)
+    hearts(ana, 3)
+    ana.name({"gestation_weeks": 40})
+    blanks(ana, 1000)
+    assert hearts(ana, 1) == []

@@ -274,3 +274,39 @@ def test_a_pause_is_one_womans(box):
     box.press(PauseMonitoring(30))
     box.press(EndCase())
     assert box.play(at(140, 5)).monitoring_pause_s == 0
+
+
+def test_an_answer_that_names_its_question_cannot_end_the_new_womans_case(asking):
+    state = asking.play(at(70, 200) + at(140, 100))
+    assert asking.press(NewPatient(state.break_end_s + 1)).ask_same_patient
+    answered = asking.press(NewPatient(state.break_end_s))
+    assert (answered.ask_same_patient, answered.t_s, answered.audible) == (False, 300, "high")
+    assert asking.press(NewPatient(state.break_end_s)) == answered
+
+
+@pytest.mark.parametrize("restarted", [False, True])
+def test_a_transducer_that_is_wiped_between_two_women_does_not_join_them(box, restarted):
+    box.press(ANA)
+    box.play(at(150, 100) + [BLANK] * 1200 + at(100, 10) + [BLANK] * 100)
+    if restarted:
+        box.restart()
+    assert box.play([BLANK] * 600 + at(130, 60)).patient == Patient()
+    assert box.press(NewPatient()).t_s == 60
+
+
+@pytest.mark.parametrize("answer", [None, SamePatient(), NewPatient()])
+def test_the_earlier_womans_pause_does_not_hide_the_loss_of_the_next_fetus(box, answer):
+    box.play(at(150, 60))
+    box.press(PauseMonitoring(120))
+    assert box.play([BLANK] * 1900 + at(130, 4)).monitoring_pause_s
+    box.play(at(130, 4))
+    if answer:
+        box.press(answer)
+    box.restart()
+    assert [alarm.id for alarm in box.play([BLANK] * 200).alarms] == ["signal_lost"]
+
+
+def test_a_pause_that_is_set_while_the_box_asks_holds(asking):
+    asking.play(at(130, 60))
+    asking.press(PauseMonitoring(10))
+    assert asking.play(at(130, 20) + [BLANK] * 300).alarms == ()

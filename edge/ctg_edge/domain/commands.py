@@ -40,6 +40,9 @@ class Mark(_Command, frozen=True, tag="mark"):
 class NewPatient(_Command, frozen=True, tag="new_patient"):
     """The answer to "same patient?": all since the break is a new woman's. With no question open, as `EndCase`."""
 
+    break_end_s: int | None = None
+    """Names the question, as the state did. The command then does nothing unless that question is open."""
+
 
 class EndCase(_Command, frozen=True, tag="end_case"):
     """Close the case now. Nothing of it goes into the next."""

@@ -74,6 +74,13 @@ class OpenCase:
         return choice.twins if isinstance(choice, SetTwins) else None
 
     @property
+    def paused_before_break(self) -> bool:
+        """A pause in monitoring is running that was set before the break that the box asks about."""
+        if self.break_s is None or not self.pipeline.monitoring_pause.left_s:
+            return False
+        return self.choices[PauseMonitoring][0] <= self.break_s
+
+    @property
     def remarks(self) -> list[Remark]:
         """The latest that may yet go to another case: those since the break, or any if this is no case."""
         return [*self._notes, *self._readings]

@@ -99,7 +99,7 @@ def _data(command: Command) -> dict[str, Any]:
     """Her identity is kept in one place, the case's cover, and what was acknowledged is in the alarms' own rows."""
     data: dict[str, Any] = msgspec.to_builtins(command)
     name = data.pop("command")
-    fields = {} if isinstance(command, Acknowledge | SetPatient) else data
+    fields = {} if isinstance(command, Acknowledge | SetPatient | NewPatient) else data
     return {"command" if isinstance(command, _FIRST_RELEASE) else "act": name, **fields}
 
 

@@ -7,12 +7,14 @@ Each method takes one thing that happened, and returns the steps that the record
                          └─ end ─> no case    └─ end, another break ─> the stretch is kept apart
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
 from ctg_edge.domain.state import Patient
+from ctg_edge.domain.thresholds import SOMEBODY_S
 
 LONG_BREAK_S = 30 * 60
 """After this long with no sign of her, the next woman on the monitor may be another."""
@@ -20,8 +22,10 @@ EMPTY_CASE_S = 3600
 """A case that has seen nobody for this long is dropped, so that an idle box records nothing."""
 ABANDONED_S = 24 * 3600
 """A case with no sign of its patient for this long is over."""
-SOMEBODY_S = 5
-"""Fewer seconds of heart rate than this may be noise from an empty bed."""
+GONE_S = 60
+"""After this long without her heart rate, the next one may be stray."""
+STRAY_S = 30
+"""Less heart rate than this does not put off a break. A transducer can give a rate while it is wiped or moved."""
 
 
 class Open(NamedTuple):
@@ -65,6 +69,13 @@ class Stretch(Struct):
     patient: Patient = Patient()
 
 
+class Stray(NamedTuple):
+    """The heart rate that has come since she was last seen for sure, while it is too little to show her back."""
+
+    seen_s: int
+    heart_s: int = 0
+
+
 class Patients(Struct):
     is_open: bool = False
     t_s: int = 0
@@ -79,6 +90,7 @@ class Patients(Struct):
     noted: bool = False
     vacated: bool = False
     """A case has just been ended, so a pulse or a contraction may still be that mother's."""
+    stray: Stray | None = None
 
     @property
     def occupied(self) -> bool:
@@ -102,8 +114,9 @@ class Patients(Struct):
         """The steps come before this second, which then belongs to the open case."""
         steps = self._open() if received else []
         if heart:
-            steps += self._sign()
-            self.heart_s += 1
+            steps += self._hear()
+        elif self.stray:
+            self.seen_s = self.stray.seen_s
         if stretch := self.stretch:
             if received and stretch.first_s is None:
                 stretch.first_s = self.t_s
@@ -125,8 +138,7 @@ class Patients(Struct):
 
         Once a heart has been heard, notes do not put off the break: they go on after a birth.
         """
-        unheard = self.heart_s < SOMEBODY_S or (self.stretch is not None and not self.stretch.heart_s)
-        steps = self._sign() if unheard or self.in_break else []
+        steps = self._sign() if self._unheard or self.in_break else []
         self._mark_noted()
         return steps
 
@@ -143,7 +155,7 @@ class Patients(Struct):
 
     def outage(self) -> list[Step]:
         """The box was off for a long or an unknown time, which ended with the latest second."""
-        self.seen_s = self.t_s
+        self.seen_s, self.stray = self.t_s, None
         return self._break(before_s=1) if self.occupied else []
 
     def same_patient(self) -> list[Step]:
@@ -177,6 +189,22 @@ class Patients(Struct):
             return []
         return self.abandon() if self.occupied else self._close(keep=False)
 
+    @property
+    def _unheard(self) -> bool:
+        return self.heart_s < SOMEBODY_S or (self.stretch is not None and not self.stretch.heart_s)
+
+    def _hear(self) -> list[Step]:
+        stray = self.stray
+        if self._unheard or self.in_break:
+            stray = None
+        elif stray is None and self.t_s - self.seen_s >= GONE_S:
+            stray = Stray(self.seen_s)
+        steps = self._sign()
+        self.heart_s += 1
+        if stray and stray.heart_s + 1 < STRAY_S:
+            self.stray = Stray(stray.seen_s, stray.heart_s + 1)
+        return steps
+
     def _mark_noted(self) -> None:
         self.noted = True
         if self.stretch:
@@ -185,7 +213,7 @@ class Patients(Struct):
     def _sign(self) -> list[Step]:
         """Somebody is here. She may not be who was here before."""
         steps = self._open() + self._break(before_s=0) if self.occupied and self.in_break else []
-        self.seen_s = self.t_s
+        self.seen_s, self.stray = self.t_s, None
         return steps
 
     def _break(self, before_s: int) -> list[Step]:
@@ -219,9 +247,21 @@ class Patients(Struct):
         steps: list[Step] = [Close(keep)] if self.is_open else []
         self.is_open = self.unconfirmed = self.noted = self.vacated = False
         self.t_s = self.seen_s = self.heart_s = 0
-        self.patient, self.stretch = Patient(), None
+        self.patient, self.stretch, self.stray = Patient(), None, None
         return steps
 
     def _shift(self, by_s: int) -> None:
         self.t_s -= by_s
         self.seen_s -= by_s
+        if self.stray:
+            self.stray = self.stray._replace(seen_s=self.stray.seen_s - by_s)
+
+
+def heard_until_s(hearts_s: Collection[int]) -> int:
+    """When she was last seen for sure, given the seconds that had a heart rate. 0 if none had."""
+    if not hearts_s:
+        return 0
+    patients, heard, end_s = Patients(), set(hearts_s), max(hearts_s) + 2
+    for t_s in range(min(heard), end_s):
+        patients.second(received=True, heart=t_s in heard)
+    return end_s - (patients.t_s - patients.seen_s)

@@ -6,12 +6,13 @@ from ctg_edge.domain.commands import SamePatient, SetPatient
 from ctg_edge.domain.follower import Recorder
 from ctg_edge.domain.settings import Settings
 from ctg_edge.domain.state import Remark
+from ctg_edge.domain.thresholds import SOMEBODY_S
 from ctg_edge.domain.trace import GAP, Second
 from ctg_edge.runtime import commands
 from ctg_edge.runtime.case import TAIL_S, OpenCase
 from ctg_edge.runtime.catch_up import CatchUp
 from ctg_edge.runtime.mother import has_heart_rate
-from ctg_edge.runtime.patients import ABANDONED_S, LONG_BREAK_S, SOMEBODY_S, Patients, Stretch
+from ctg_edge.runtime.patients import ABANDONED_S, LONG_BREAK_S, Patients, Stretch, heard_until_s
 from ctg_edge.store.cover import Cover
 from ctg_edge.store.reader import Reader
 from ctg_edge.store.recorder import Resumed
@@ -91,7 +92,7 @@ def _patients(stored: Resumed, cover: Cover, hearts_s: list[int], now_s: int, re
     heart_s = max(len(hearts_s), SOMEBODY_S * cover.watched)
     notes_s = [remark.t_s for remark in stored.remarks if commands.is_note(remark)]
     signs_s = [remark.t_s for remark in stored.remarks if _is_sign(remark)]
-    signs_s += [max(0, stored.end_s - TAIL_S), *(t_s + 1 for t_s in hearts_s[-1:])]
+    signs_s += [max(0, stored.end_s - TAIL_S), heard_until_s(hearts_s)]
     patients = Patients(
         is_open=True,
         t_s=now_s,

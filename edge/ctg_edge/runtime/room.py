@@ -14,18 +14,28 @@ from msgspec.structs import asdict, replace
 
 from ctg_edge.analysis import ENGINE_VERSION
 from ctg_edge.domain.alarm import Condition
-from ctg_edge.domain.commands import ClockSet, Command, EndCase, Mark, NewPatient, SamePatient, SetPatient
+from ctg_edge.domain.commands import (
+    ClockSet,
+    Command,
+    EndCase,
+    Mark,
+    NewPatient,
+    ResumeMonitoring,
+    SamePatient,
+    SetPatient,
+)
 from ctg_edge.domain.follower import Move, Recorder
 from ctg_edge.domain.mislabelled import with_mother_in_her_channel
 from ctg_edge.domain.settings import Settings
 from ctg_edge.domain.state import Case, Patient, Remark
+from ctg_edge.domain.thresholds import SOMEBODY_S
 from ctg_edge.domain.trace import Second
 from ctg_edge.link.messages import SYNTHETIC_MODEL, Fault, Identity, Message
 from ctg_edge.runtime import commands, handover, remarks
 from ctg_edge.runtime.case import TAIL_S, Choice, OpenCase
 from ctg_edge.runtime.chores import Chores, EngineSource
 from ctg_edge.runtime.mother import Measurement, has_heart_rate
-from ctg_edge.runtime.patients import SOMEBODY_S, Ask, Close, Open, Patients, Split, Step
+from ctg_edge.runtime.patients import Ask, Close, Open, Patients, Split, Step
 from ctg_edge.runtime.resume import Outage, take_up
 from ctg_edge.store.cover import Cover
 from ctg_edge.store.recorder import Store
@@ -102,6 +112,8 @@ class Room:
         if steps := self.patients.second(second.received, has_heart_rate(second)):
             self._follow(steps, second=second)
         case = self.case
+        if (stretch := self.patients.stretch) and stretch.heart_s >= SOMEBODY_S and case.paused_before_break:
+            commands.obey(case, ResumeMonitoring())  # The pause was one woman's, and this may be another.
         pause = case.pipeline.monitoring_pause
         left_s = pause.left_s
         case.step(second, [*faults, *self._monitor_fault()])
@@ -138,6 +150,8 @@ class Room:
 
     def obey(self, command: Command) -> None:
         match command:
+            case NewPatient(break_end_s) if break_end_s not in (None, self.case.break_s):
+                return  # That question has been answered, and the case must not end for a second touch.
             case NewPatient() | EndCase() | SamePatient():
                 with self._store.together():
                     self._answer(command)
