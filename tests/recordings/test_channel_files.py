@@ -67,3 +67,17 @@ def test_analyze_takes_the_pair_once_and_says_how_it_read_it(tmp_path, capsys):
     assert json.loads(printed.out)["duration_s"] == 60
     how = f"read as CSV timed by 'time_sec' at 4 Hz; fhr1 from 'value', toco from {paths[1]}; 60 s, 98.3% with a fetal"
     assert how in printed.err and "a_uc.csv: already analysed" in printed.err
+
+
+def test_files_with_no_header_are_read_by_their_names(tmp_path, read):
+    write(tmp_path / "1_uc.csv", lone(TRACING.toco).partition("\n")[2])
+    assert_same(read(lone(TRACING.fhr1).partition("\n")[2], name="1_fhr.csv"), BOTH)
+    write(tmp_path / "2_uc.txt", "\n".join(map(str, TRACING.toco)))
+    assert_same(read("\n".join(map(str, TRACING.fhr1)), "--rate", "4", name="2_fhr.txt"), BOTH)
+
+
+def test_row_numbers_in_one_file_do_not_stretch_the_recording(tmp_path):
+    paths = write(tmp_path / "fhr.csv", lone(TRACING.fhr1)), write(tmp_path / "uc.csv", lone(TRACING.toco, rate_hz=1))
+    for path in paths:
+        with pytest.raises(InputError, match="row numbers give --rate 4"):
+            read_recording(path)

@@ -188,3 +188,28 @@ def test_without_its_library_a_format_names_the_extra(read, monkeypatch, name, m
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(InputError, match=r"(MATLAB|Excel).*ctg-edge\[files\]"):
         read(FILES[name], name=name)
+
+
+NESTED = {
+    "by whose it is": {
+        "fs": 4,
+        "mother": {"hr": SIGNALS["mhr"], "toco": SIGNALS["toco"]},
+        "fetus": {"hr": SIGNALS["fhr1"]},
+        "twin_b": {"hr": SIGNALS["fhr2"]},
+    },
+    "beside events": {"fs": 4, **SIGNALS, "events": [{"time": 3, "text": "VE"}, {"time": 9, "text": "Epidural"}]},
+    "in packets": [
+        {"t": t_s} | {name: samples[4 * t_s : 4 * t_s + 4] for name, samples in SIGNALS.items()} for t_s in range(120)
+    ],
+    "by row number": dict(enumerate(OBJECTS)),
+}
+
+
+@pytest.mark.parametrize("layout", NESTED)
+def test_nested_json(read, layout):
+    assert_same(read(json.dumps(NESTED[layout])), TRACING)
+
+
+def test_the_mothers_hr_is_not_taken_for_a_fetus_that_has_an_unknown_name(read):
+    with pytest.raises(InputError, match="no fetal heart rate"):
+        read(json.dumps({"fs": 4, "mother": {"hr": SIGNALS["mhr"]}, "child": {"bpm": SIGNALS["fhr1"]}}))

@@ -70,7 +70,9 @@ def test_real_recordings_are_told_at_4_hz_and_read_at_1_hz(read, data):
             read(numbered(recording))
 
 
-@pytest.mark.parametrize(("channel", "code"), [("toco", 128), ("toco", 255), ("fhr1", 255), ("fhr1", 1), ("mhr", 0.25)])
+@pytest.mark.parametrize(
+    ("channel", "code"), [("toco", 128), ("toco", 255), ("toco", 999), ("fhr1", 255), ("fhr1", 1), ("mhr", 0.25)]
+)
 def test_a_code_for_no_reading_is_no_signal(read, channel, code):
     off = (T_S >= 200) & (T_S < 260)
     found = read(
@@ -107,3 +109,45 @@ def test_whole_numbers_that_move_against_each_other_are_not_decimals(read):
     assert_same(read(table(rounded, every=4)), changed(rounded, lambda signal: signal[::4].repeat(4)))
     rows = zip(T_S, rounded.fhr1, rounded.toco, strict=True)
     assert read("t,fhr,toco\n" + "".join(f"{t},{a:g},{b:g}\n" for t, a, b in rows)).duration_s == 900
+
+
+@pytest.mark.parametrize(
+    ("names", "form"),
+    [
+        ("fhr,toco", "{fhr:.2f},{toco:.0f}"),
+        ("fhr,toco", "{fhr:.1f},{toco:.0f}"),
+        ("fhr,toco", "{fhr:g},{toco:.0f}"),
+        ("fhr,mhr,toco", "{fhr:.2f},84,{toco:.0f}"),
+        ("toco,fhr", "{toco:.2f},{fhr:.0f}"),
+        ("toco,fhr", "{toco:.1f},{fhr:.0f}"),
+    ],
+)
+def test_decimal_commas_in_a_rate_too_lively_to_show_its_carries(read, names, form):
+    lively = labour(variability_bpm=12)
+    cells = (form.format(fhr=fhr, toco=toco) for fhr, toco in zip(lively.fhr1[::4], lively.toco[::4], strict=True))
+    rows = "".join(f"{t_s},{each}\n" for t_s, each in enumerate(cells))
+    with pytest.raises(InputError, match="column 3 holds the decimals of column 2"):
+        read(f"time,{names},note,mark\n{rows}".replace(".", ","))
+
+
+@pytest.mark.parametrize("name", SICK)
+def test_whole_numbers_before_a_spare_column_of_numbers_are_read(read, name):
+    rounded = changed(SICK[name], np.floor)
+    text = table(rounded, every=4).replace(",,", ",0,").replace("\n", ",25\n").replace("toco,25", "toco,quality")
+    assert_same(read(text), changed(rounded, lambda signal: signal[::4].repeat(4)))
+
+
+def test_quarter_beats_are_refused_though_a_long_fall_brings_them_under_300(read):
+    quarters = np.where(T_S < 600, LABOUR.fhr1, LABOUR.fhr1 / 2) * 4
+    with pytest.raises(InputError, match="not in beats a minute"):
+        read(table(Recording("quarters", quarters, LABOUR.fhr2, LABOUR.mhr, LABOUR.toco)))
+
+
+def test_a_rate_that_is_mostly_a_high_code_is_read(read):
+    coded = Recording("coded", np.where(T_S < 600, 999, LABOUR.fhr1), LABOUR.fhr2, LABOUR.mhr, LABOUR.toco)
+    assert_same(read(table(coded)), with_signals(fhr1=LABOUR.fhr1 * (T_S >= 600)))
+
+
+def test_a_clock_that_was_made_from_row_numbers_is_a_warning(read):
+    assert "--rate" in read(table(LABOUR, time=lambda t_s: f"{1.7e9 + t_s * 4:.0f}")).warnings[0]
+    assert not read(table(LABOUR, time=lambda t_s: f"{1.7e9 + t_s:.0f}", every=4)).warnings

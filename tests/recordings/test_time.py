@@ -127,3 +127,14 @@ def test_unix_milliseconds_on_arrival_at_any_rate(read, every):
     late_ms = np.random.default_rng(0).integers(0, 300, 300).repeat(8)
     text = stamped(TRACING, 1.7e12 + ROW // 8 * 2000 + late_ms + ROW % 8 // every, slice(None, None, every))
     assert_same(read(text.replace("time_s", "timestamp")), changed(TRACING, lambda s: s[::every].repeat(every)))
+
+
+@pytest.mark.parametrize("ticks_in_ms", [1, 1000, 1000_000])
+def test_unix_time_shows_its_unit_even_in_long_bunches(read, ticks_in_ms):
+    arrived_ms = 1_900_000_000_000 + ROW // 40 * 10_000 + ROW % 40 // 5
+    text = table(TRACING, "timestamp,fhr1,fhr2,mhr,toco", lambda t_s: str(arrived_ms[round(t_s * 4)] * ticks_in_ms))
+    assert_same(read(text), TRACING)
+
+
+def test_a_last_row_alone_after_a_shorter_gap_is_a_warning(read):
+    assert "line 2402 is 300 s from the other rows" in read(table(TRACING) + "900,140,140,80,10\n").warnings[0]

@@ -14,6 +14,8 @@ from ctg_edge.recordings.options import ReadOptions
 from ctg_edge.recordings.stamps import DAY_S
 
 _WORDS = re.compile(r"([^\W_]+)")
+_STRETCHED = 1.9
+"""Row numbers read as seconds make a file at least twice too long."""
 
 
 def channel_of(path: Path) -> str | None:
@@ -44,12 +46,20 @@ def join(contents: Contents, channel: str, path: Path, other: Contents) -> None:
     if channel not in other.signals:
         raise Unreadable(f"{path} holds no {channel}")
     signal, late = other.signals[channel], 0
+    ours = max(map(len, contents.signals.values()))
+    shorter, longer = (contents, other) if ours < len(signal) else (other, contents)
+    is_stretched = max(ours, len(signal)) > _STRETCHED * min(ours, len(signal))
+    if is_stretched and longer.may_be_row_numbers and not shorter.may_be_row_numbers:
+        raise Unreadable(
+            f"it lasts {ours // SAMPLE_HZ} s and {path} {len(signal) // SAMPLE_HZ} s, and the longer one's times count"
+            " up by one; if they are row numbers give --rate 4, or the true rate; if they are seconds, --time-unit s"
+        )
     if contents.start_s is not None and other.start_s is not None:
         late_s = other.start_s - contents.start_s
         if max(contents.start_s, other.start_s) < DAY_S:  # Two times of day may lie either side of midnight.
             late_s = (late_s + DAY_S / 2) % DAY_S - DAY_S / 2
         late = round(late_s * SAMPLE_HZ)
-        if not -len(signal) < late < max(map(len, contents.signals.values())):
+        if not -len(signal) < late < ours:
             raise Unreadable(f"its times and those of {path} do not overlap; to begin them together, give --rate")
         check_duration((abs(late) + len(signal)) / SAMPLE_HZ)
     if late < 0:

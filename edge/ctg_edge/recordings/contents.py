@@ -27,6 +27,8 @@ class Contents:
     """At which the file says that it was sampled."""
     may_be_row_numbers: bool = False
     """It was read at 1 Hz, on the word of a time column that only counts up by one."""
+    has_clock_at_1_hz: bool = False
+    """It was read at 1 Hz, on the word of any other time column, such as one of dates."""
     may_count_down: bool = False
     """It was read from its last row to its first, on the word of a time column that falls to 0."""
 

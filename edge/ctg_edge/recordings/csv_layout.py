@@ -31,7 +31,15 @@ class Layout:
 def find_layout(lines: Sequence[str], options: ReadOptions) -> Layout:
     """`lines` is the top of the file."""
     chosen = options.columns
-    separator, names, start = _named_header(lines, chosen) or _first_numbers(lines, chosen)
+    separator, names, start = _named_header(lines, chosen) or _first_numbers(lines)
+    if not any(names) and not chosen:
+        if not options.channel or len(names) > 2:
+            raise Unreadable(
+                f"no line names its {len(names)} columns; add one such as time_s,fhr1,toco,"
+                " or number them: --column time=1 --column fhr1=2"
+            )
+        # A file that is named for a channel holds its values, perhaps after their times.
+        chosen = {"time": "1", options.channel: "2"} if len(names) == 2 else {options.channel: "1"}
     if separator == " " and any(names):
         names = _spaced_names(lines[start - 1], lines[start:]) or names
     roles = assign(names, chosen, options.channel)
@@ -113,7 +121,7 @@ def _named_header(lines: Sequence[str], chosen: Mapping[str, str]) -> tuple[str,
     return best
 
 
-def _first_numbers(lines: Sequence[str], chosen: Mapping[str, str]) -> tuple[str, list[str], int]:
+def _first_numbers(lines: Sequence[str]) -> tuple[str, list[str], int]:
     """For a table whose names say nothing, or that has none."""
     for index, line in enumerate(lines):
         separator = next((separator for separator in SEPARATORS if separator in line.strip(" \n")), "\t")
@@ -123,10 +131,5 @@ def _first_numbers(lines: Sequence[str], chosen: Mapping[str, str]) -> tuple[str
         above = split(lines[index - 1], separator) if index else []
         if len(above) == len(cells):
             return separator, above, index
-        if not chosen:
-            raise Unreadable(
-                f"no line names its {len(cells)} columns; add one such as time_s,fhr1,toco,"
-                " or number them: --column time=1 --column fhr1=2"
-            )
         return separator, [""] * len(cells), index
     raise Unreadable("no table of samples found; expected CSV with a header such as time_s,fhr1,fhr2,mhr,toco")

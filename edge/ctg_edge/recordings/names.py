@@ -26,7 +26,7 @@ _NAMES = {
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _NAMES.items()}
 _BRACKETED = re.compile(r"[(\[{][^)\]}]{0,40}[)\]}]")
 _ANYONES_RATE = re.compile(rf"(hr|heartrate){_UNIT}")
-_SAYS_FETAL = re.compile(r"fhr|fo?et(al|us)")
+_SAYS_FETAL = re.compile(r"fhr|fo?et(al|us)|baby")
 _FILE_WORDS = {"bpm": "fhr1", "uterus": "toco"}
 _TOO_SHORT_FOR_A_FILE = ("up", "us", "fh", "mat")
 _LONGEST_NAME = 80
@@ -47,6 +47,11 @@ def role_of(name: str) -> str | None:
     outside = _BRACKETED.sub("", name)
     keys = map(plain, (name, "".join(_BRACKETED.findall(name)) + outside, outside))
     return next((role for key in keys for role, pattern in _PATTERNS.items() if pattern.fullmatch(key)), None)
+
+
+def is_anyones_rate(name: str) -> bool:
+    """A bare "HR" may be the mother's."""
+    return bool(_ANYONES_RATE.fullmatch(plain(name)))
 
 
 def channel_named(word: str) -> str | None:
@@ -82,9 +87,9 @@ def assign(names: Sequence[str], chosen: Mapping[str, str], lone: str | None = N
     ]
     if lone and len(signals) == 1 and not chosen.keys() & CHANNELS and _may_be(names[signals[0]], lone):
         return {role: index for role, index in roles.items() if role not in CHANNELS} | {lone: signals[0]}
-    if "fhr1" not in roles and "fhr2" not in roles:
+    if not roles.keys() & {"fhr1", "fhr2"} and lone not in chosen:
         raise Unreadable(f"no fetal heart rate among {listed(names)}; name it with --column fhr1=NAME")
-    if "fhr1" in roles and "fhr1" not in chosen and _ANYONES_RATE.fullmatch(plain(guess := names[roles["fhr1"]])):
+    if "fhr1" in roles and "fhr1" not in chosen and is_anyones_rate(guess := names[roles["fhr1"]]):
         for name in unread(names, roles):
             if _SAYS_FETAL.search(plain(name)):
                 raise Unreadable(f"{guess!r} may be the mother's and {name!r} fetal; choose with --column fhr1=NAME")

@@ -14,7 +14,7 @@ from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.contents import Contents
 from ctg_edge.recordings.limits import FASTEST_USUAL_HZ, Unreadable
 from ctg_edge.recordings.options import WHICH_ORDER
-from ctg_edge.recordings.recording import Recording, Signal
+from ctg_edge.recordings.recording import MAX_RATE_BPM, MAX_TOCO, Recording, Signal
 
 LEAST_RATE_BPM = 20.0
 """Under any monitor's range, so a lower value is a code, or zero on an inexact scale."""
@@ -27,6 +27,7 @@ _NOISE_STEP_BPM = 15.0
 _RAGGED_STEP_BPM = 1.5
 _FEWEST_TO_JUDGE = 120
 _MOST_TOO_LOW_SHARE = 0.5
+_MOST_CODES = 8
 _USUAL_BPM = 135.0
 _LONG_LOSS_S = 2
 _MOST_WORSE_SHARE = 0.02
@@ -43,8 +44,10 @@ _LEAST_TOCO_SPREAD = 10.0
 def blank_codes(contents: Contents) -> None:
     """Turn the values that stand for "no reading" into no signal, and say so."""
     for channel, signal in contents.signals.items():
-        for code in _TOCO_CODES if channel == "toco" else _RATE_CODES:
+        for code in _toco_codes(signal) if channel == "toco" else _RATE_CODES:
             blank_plateaus(contents, channel, code)
+        if channel != "toco":
+            _refuse_high_rates(channel, signal)
         if channel == "toco" or not (low := (signal > 0) & (signal < LEAST_RATE_BPM)).any():
             continue
         if np.count_nonzero(low) > _MOST_TOO_LOW_SHARE * np.count_nonzero(signal > 0) and np.ptp(signal[low]) > 0:
@@ -53,6 +56,21 @@ def blank_codes(contents: Contents) -> None:
                 f" if another column is, give --column {channel}=NAME"
             )
         _blank(contents, channel, low, f"under {LEAST_RATE_BPM:g} bpm")
+
+
+def _toco_codes(toco: Signal) -> list[float]:
+    """The known ones, and a value such as 999 if it is one of only a few beyond a monitor's scale."""
+    values, counts = np.unique(toco[toco > MAX_TOCO], return_counts=True)
+    is_held = counts.max(initial=0) >= _SHORTEST_CODE_S * SAMPLE_HZ and len(values) <= _MOST_CODES
+    has_readings = counts.sum() < np.count_nonzero(toco > 0)
+    return sorted({*_TOCO_CODES, float(values[counts.argmax()])} if is_held and has_readings else _TOCO_CODES)
+
+
+def _refuse_high_rates(channel: str, rate: Signal) -> None:
+    """In quarter beats or milliseconds, part of a trace can pass for a rate. A code takes only a value or two."""
+    high = rate[rate > MAX_RATE_BPM]
+    if 2 * len(high) > np.count_nonzero(rate > 0) and len(np.unique(high)) > _MOST_CODES:
+        raise Unreadable(f"most of {channel} is over {MAX_RATE_BPM:g}, so it is not in beats a minute")
 
 
 def blank_plateaus(contents: Contents, channel: str, code: float) -> None:
@@ -92,8 +110,8 @@ def check(recording: Recording, contents: Contents) -> list[str]:
     doubts = _doubts_of_order(fetal) if contents.may_count_down else []
     if contents.rate_hz > FASTEST_USUAL_HZ:
         doubts += _doubts_of_length(fetal, contents.rate_hz)
-    if contents.may_be_row_numbers:
-        doubts += _doubts_of_1_hz(fetal[::SAMPLE_HZ], recording.toco[::SAMPLE_HZ])
+    if contents.may_be_row_numbers or contents.has_clock_at_1_hz:
+        doubts += _doubts_of_1_hz(fetal[::SAMPLE_HZ], recording.toco[::SAMPLE_HZ], contents.has_clock_at_1_hz)
     return doubts
 
 
@@ -116,7 +134,7 @@ def _doubts_of_order(rate: Signal) -> list[str]:
     return [f"its time falls to 0, so it is read from its last row to its first; {WHICH_ORDER}"]
 
 
-def _doubts_of_1_hz(rate: Signal, toco: Signal) -> list[str]:
+def _doubts_of_1_hz(rate: Signal, toco: Signal, has_clock: bool) -> list[str]:
     """Rows that are truly a quarter second apart show it in three ways. The rate changes little in one row beside
     what it does in many. Each beat is held for two rows or so. Contractions last hundreds of rows."""
     steps = _steps(rate, 1)
@@ -130,7 +148,11 @@ def _doubts_of_1_hz(rate: Signal, toco: Signal) -> list[str]:
     held = share < _HELD_MOST_CHANGES and ratio < _HELD_MOST_RATIO and large and np.median(changes) > changes.min()
     toco_ratio = _toco_ratio(toco)
     advice = "if they are row numbers give --rate 4, or the true rate; if they are seconds, --rate 1"
-    if held or (smooth and toco_ratio < _SLOW_TOCO_RATIO):
+    is_too_slow = held or (smooth and toco_ratio < _SLOW_TOCO_RATIO)
+    if has_clock:  # A clock is better evidence than a count, though one can be made from row numbers.
+        doubt = "its trace looks too slow to have a row a second; if its times were made from row numbers, give --rate"
+        return [doubt] if is_too_slow else []
+    if is_too_slow:
         raise Unreadable(f"its times count up by one, but its trace is too slow to have a row a second; {advice}")
     if (smooth and not toco_ratio > _QUICK_TOCO_RATIO) or toco_ratio < _VERY_SLOW_TOCO_RATIO:
         return [f"its times count up by one and are read as seconds, but the trace looks slow for that; {advice}"]

@@ -47,6 +47,7 @@ class Table:
             warnings=warnings + placed.warnings,
             start_s=placed.start_s,
             may_be_row_numbers=placed.may_be_row_numbers,
+            has_clock_at_1_hz=placed.has_clock_at_1_hz,
             may_count_down=placed.may_count_down,
             rate_hz=placed.rate_hz,
         )

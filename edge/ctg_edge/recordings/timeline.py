@@ -37,6 +37,8 @@ _FEWEST_IN_A_STRETCH = 30
 _MOST_STRAY_ROWS = 3
 _LEAST_STRAY_S = 30
 _LEAST_UNIX_TIME = 1e8
+_UNIX_TIMES_MS = (6e11, 4e12)
+"""From 1989 to 2096. A date written as one number, such as 20241231235958, lies outside them at any scale."""
 _LEAST_TIME_OF_DAY_S = 3600
 """A falling clock that ends nearer to 0:00:00 may be a countdown."""
 
@@ -58,6 +60,7 @@ class Placement:
     start_s: float | None = None
     warnings: list[str] = field(default_factory=list)
     may_be_row_numbers: bool = False
+    has_clock_at_1_hz: bool = False
     may_count_down: bool = False
     rate_hz: float = SAMPLE_HZ
 
@@ -73,6 +76,8 @@ class TimeColumn:
 
     def place(self) -> Placement:
         values = self._stamps.values()
+        if not (self._unit or self._stamps.is_clock) and (ticks := _unix_ticks_in_ms(values[0])):
+            values, self._unit = values / ticks, "ms"
         if len(values) == 1:
             return Placement(np.zeros(1, np.intp), "in one row")
         if not np.ptp(values):
@@ -132,6 +137,7 @@ class TimeColumn:
         if bunched and np.mean(placed.rows == NO_ROW) > 1 / 2:
             raise Unreadable("its rows come in bunches that fit no steady clock; give the rows a second with --rate")
         placed.may_be_row_numbers = counting
+        placed.has_clock_at_1_hz = period_s == 1 and not (counting or self._options.time_unit)
         placed.how += " (if it holds row numbers, give --rate)" * counting
         return self._finish(placed, values, start * unit_s)
 
@@ -169,7 +175,16 @@ class TimeColumn:
         if (missing := np.mean(placed.rows == NO_ROW)) > 1 / 2:
             where = self._where(int(np.argmax(np.diff(times_s))) + 1)
             placed.warnings.append(f"{missing:.0%} of its time has no rows; the longest gap ends at {where}")
+        elif (jump_s := times_s[-1] - times_s[-2]) > _LEAST_STRAY_S + np.diff(times_s[:-1]).max(initial=0):
+            last = self._where(len(times_s) - 1)
+            placed.warnings.append(f"{last} is {jump_s:.0f} s from the other rows; if it is no sample, remove it")
         return placed
+
+
+def _unix_ticks_in_ms(value: float) -> float | None:
+    """A Unix time shows by its size that it counts milliseconds, microseconds or nanoseconds."""
+    earliest, latest = _UNIX_TIMES_MS
+    return next((ticks for ticks in (1.0, 1e3, 1e6) if earliest < value / ticks < latest), None)
 
 
 def _falls(values: Signal) -> bool:

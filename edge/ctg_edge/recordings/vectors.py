@@ -12,7 +12,7 @@ import numpy as np
 from ctg_edge.recordings.cells import number
 from ctg_edge.recordings.contents import Contents
 from ctg_edge.recordings.limits import Unreadable
-from ctg_edge.recordings.names import assign, plain, role_of
+from ctg_edge.recordings.names import assign, is_anyones_rate, plain, role_of
 from ctg_edge.recordings.options import ReadOptions
 from ctg_edge.recordings.stamps import Stamps
 from ctg_edge.recordings.table import Table
@@ -23,6 +23,7 @@ _SAMPLES = ("values", "value", "data", "samples", "signal", "y")
 _LABELS = ("name", "label", "channel")
 _MOST_DEPTH = 6
 _MOST_COLUMNS = 32
+_MOST_IN_A_PACKET = 240
 
 _Leaf = tuple[tuple[str, ...], Any]
 """The keys that lead to a vector or to a single value, and that vector or value."""
@@ -31,7 +32,7 @@ _Leaf = tuple[tuple[str, ...], Any]
 def read_tree(tree: Any, options: ReadOptions, kind: str) -> Contents:
     """`tree` is dictionaries, lists and arrays within one another."""
     leaves = list(_leaves(tree, ()))
-    found = [(keys, value) for keys, value in leaves if _is_vector(value)]
+    found = _without_annotations([(keys, value) for keys, value in leaves if _is_vector(value)])
     if not found:
         raise Unreadable(f"it is {kind}, and holds no rows or vectors of samples")
     names = [_name(keys) for keys, _ in found]
@@ -53,8 +54,25 @@ def _is_vector(value: Any) -> bool:
     return isinstance(value, list | np.ndarray)
 
 
+def _without_annotations(found: list[_Leaf]) -> list[_Leaf]:
+    """A list of events has times too, but they lie in a branch of their own and are not one for each sample."""
+    rates = [(keys[:-1], len(value)) for keys, value in found if role_of(_name(keys)) in ("fhr1", "fhr2")]
+    return [
+        (keys, value)
+        for keys, value in found
+        if role_of(_name(keys)) != "time"
+        or not rates
+        or any(keys[:-1] == branch[: len(keys) - 1] or 2 * len(value) > length for branch, length in rates)
+    ]
+
+
 def _name(keys: tuple[str, ...]) -> str:
-    return next((key for key in reversed(keys) if plain(key) not in _SAMPLES), keys[-1] if keys else "value")
+    """The innermost key that says something. In `mother.hr`, the outer one says whose rate it is."""
+    name = next((key for key in reversed(keys) if plain(key) not in _SAMPLES), keys[-1] if keys else "value")
+    if is_anyones_rate(name):
+        owners = (key for key in reversed(keys) if role_of(key) in ("fhr1", "fhr2", "mhr") and not is_anyones_rate(key))
+        return next(owners, name)
+    return name
 
 
 def _leaves(node: Any, keys: tuple[str, ...]) -> Iterator[_Leaf]:
@@ -80,8 +98,8 @@ def _branches(node: Mapping[Any, Any], keys: tuple[str, ...]) -> Iterator[_Leaf]
     if isinstance(names, list) and isinstance(rows, list) and rows and all(map(_is_vector, rows)):
         node = {key: each for key, each in node.items() if each is not rows and each is not names}
         node |= _from_matrix(rows, names, "")
-    elif keys and node and list(node) == [str(index) for index in range(len(node))]:
-        yield from _leaves(list(node.values()), keys)  # pandas keys a column's cells by their row numbers.
+    elif node and list(node) == [str(index) for index in range(len(node))] and (keys or len(node) > _MOST_COLUMNS):
+        yield from _leaves(list(node.values()), keys)  # pandas keys rows, or a column's cells, by their row numbers.
         return
     for key, each in node.items():
         if not str(key).startswith("__"):
@@ -89,7 +107,9 @@ def _branches(node: Mapping[Any, Any], keys: tuple[str, ...]) -> Iterator[_Leaf]
 
 
 def _from_objects(rows: list[Mapping[Any, Any]]) -> list[Any]:
-    """An object for each sample, for each channel, or for each recording."""
+    """An object for each sample, for each packet of samples, for each channel, or for each recording."""
+    if _are_packets(rows):
+        rows = [sample for packet in rows for sample in _unpacked(packet)]
     if not any(len(each) > 1 for each in rows[0].values() if _is_vector(each)):
         keys = dict.fromkeys(key for row in rows for key in row)
         if len(keys) > _MOST_COLUMNS * _MOST_COLUMNS:
@@ -97,6 +117,24 @@ def _from_objects(rows: list[Mapping[Any, Any]]) -> list[Any]:
         return [{key: [row.get(key) for row in rows] for key in keys}]
     labels = [next((row[key] for key in _LABELS if isinstance(row.get(key), str)), "data") for row in rows]
     return [{label: row} for label, row in zip(labels, rows[:_MOST_COLUMNS], strict=False)]
+
+
+def _are_packets(rows: list[Mapping[Any, Any]]) -> bool:
+    """As a monitor sends them: a time, and a few samples of the fetal rate."""
+    roles = {role_of(str(key)): each for key, each in rows[0].items()}
+    rate = roles.get("fhr1", roles.get("fhr2"))
+    is_short = isinstance(rate, list) and 1 < len(rate) <= _MOST_IN_A_PACKET
+    return is_short and len(rows) > 1 and "time" in roles and not _is_vector(roles["time"])
+
+
+def _unpacked(packet: Mapping[Any, Any]) -> Iterator[dict[Any, Any]]:
+    """An object for each sample. A slower channel's values are held, and all share the packet's time."""
+    cells = {
+        key: (each or [None]) if isinstance(each, list) else [each] for key, each in packet.items() if role_of(str(key))
+    }
+    count = max(map(len, cells.values()), default=0)
+    for index in range(count):
+        yield {key: each[index * len(each) // count] for key, each in cells.items()}
 
 
 def _from_matrix(rows: Sequence[Any], names: Sequence[Any], label: str) -> dict[str, Any]:
