@@ -34,6 +34,15 @@ def losses(room):
     return [(alarm.priority, alarm.start_s) for alarm in room.alarms if alarm.kind == "technical"]
 
 
+@pytest.mark.parametrize(("mother_bpm", "then_bpm"), [(76, 50), (120, 150)])
+def test_a_rate_that_parts_from_the_mothers_is_not_called_lost(mother_bpm, then_bpm):
+    room = watched().play(150, mother_bpm, 0, mother_bpm)
+    said = set()
+    for _ in range(60):
+        said |= {text for alarm in room.play(1, then_bpm, 0, mother_bpm).shown for text in (alarm.text, *alarm.also)}
+    assert NOT_STEADY in said and not said & {ALARM_WORDS["signal_lost"].text, LOST_IN_FALL}
+
+
 class TestLost:
     def test_it_sounds_rises_and_ends(self):
         room = watched().play(610).play(20, 140)

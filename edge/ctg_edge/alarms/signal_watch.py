@@ -33,6 +33,8 @@ class SignalWatch:
         self._total_loss = LossTimer()
         """The same, unless one channel has the fetus while the other is on the mother."""
         self._blank_s = self._unplugged_s = 0
+        self._on_mother = False
+        """The latest trouble in this loss was a rate that looked like the mother's, and not a blank."""
         self._settling_s = 0
         """While an alarm waits for the signal to settle: how long ago its trouble began."""
         self._alarming = LOW
@@ -49,6 +51,8 @@ class SignalWatch:
         self._blank_s = self._blank_s + 1 if blank else 0
         self._unplugged_s = self._unplugged_s + 1 if blank and unplugged else 0
         self._loss.step(watched)
+        self._on_mother |= any(rate.doubt.looks_maternal for rate in rates)
+        self._on_mother &= not blank and self._loss.lasted_s > 0
         self._total_loss.step(any(not rate.blank_s and not rate.doubt.now for rate in rates))
         if not self._loss.lasted_s or alarming.rank > self._alarming.rank:
             self._alarming = alarming
@@ -102,6 +106,9 @@ class SignalWatch:
         wait_s = delay_s * UNSTEADY_DELAYS[rule_id] if all_was_well and loss.unsteady else delay_s
         if loss.lasted_s < wait_s:
             return None
+        wording = "lost_in_fall" if in_fall else ""
+        if self._on_mother:
+            wording = "unsteady"  # It has parted from the mother's, and is there to be seen.
         return Condition(
             rule_id,
             self._fetus,
@@ -109,7 +116,7 @@ class SignalWatch:
             age_s=max(loss.age_s, fall_s),
             fading=loss.watched_s > 0,
             at_least=priority,
-            wording="lost_in_fall" if in_fall and not maternal else "",
+            wording="" if maternal else wording,
         )
 
     def _deep_fall_s(self) -> int:
