@@ -7,7 +7,7 @@ from pathlib import Path
 from ctg_edge.errors import InputError
 from ctg_edge.store import default_data_dir
 from ctg_edge.store.reader import Reader, StoredCase
-from ctg_edge.words.entries import duration, local_time, one_line
+from ctg_edge.words.entries import duration, local_time, one_line, who_and_where
 
 
 def add_store_arguments(parser: argparse.ArgumentParser, one_case: bool) -> None:
@@ -50,14 +50,12 @@ def main(args: argparse.Namespace) -> int:
 
 def _row(reader: Reader, case: StoredCase) -> tuple[str, ...]:
     flags = (("open", case.is_open), ("synthetic", case.synthetic), ("patient unconfirmed", case.unconfirmed))
-    patient = case.patient
-    weeks = f"{patient.gestation_weeks:g} weeks" if patient.gestation_weeks else ""
     return (
         one_line(case.id),
         f"{local_time(case.started_unix):%Y-%m-%d %H:%M}",
         duration(case.end_s),
         str(len(reader.alarms(case.id))),
         one_line(case.bed),
-        one_line(", ".join(filter(None, (patient.name, patient.identifier, weeks)))),
+        who_and_where(case.patient, bed=""),
         ", ".join(flag for flag, holds in flags if holds),
     )
