@@ -310,3 +310,18 @@ def test_a_pause_that_is_set_while_the_box_asks_holds(asking):
     asking.play(at(130, 60))
     asking.press(PauseMonitoring(10))
     assert asking.play(at(130, 20) + [BLANK] * 300).alarms == ()
+
+
+@pytest.mark.parametrize("how", ["break", "boot", "break and restart"])
+def test_the_earlier_womans_one_fetus_does_not_hide_the_next_womans_twin(box, how):
+    twins = seconds(steady(300, 130), steady(300, 155, seed=2))
+    box.press(SetTwins(False))
+    assert not box.play(twins).twins
+    box.restart(boot=True) if how == "boot" else box.play([BLANK] * 1800)
+    assert not box.play(at(130, 5)).twins
+    box.play(twins)
+    if how == "break and restart":
+        box.restart()
+    assert [(alarm.id, alarm.fetus) for alarm in box.play(at(130, 200)).alarms] == [("signal_lost", 2)]
+    box.press(SamePatient())
+    assert not box.play(twins).twins

@@ -228,6 +228,9 @@ class Engine:
     def set_twins(self, twins: bool) -> None:
         self._channels.set_twins(twins)
 
+    def unsettle_twins(self) -> None:
+        self._channels.unsettle_twins()
+
     def recall(self, minutes: Sequence[Minute]) -> None:
         """Before the first step after a restart: each fetus's latest minute on record.
 

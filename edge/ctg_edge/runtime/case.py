@@ -74,6 +74,11 @@ class OpenCase:
         return choice.twins if isinstance(choice, SetTwins) else None
 
     @property
+    def one_fetus_in_doubt(self) -> bool:
+        """A user said so before the break that the box asks about, and the next woman may have twins."""
+        return self.twins is False and self.break_s is not None and self.choices[SetTwins][0] <= self.break_s
+
+    @property
     def paused_before_break(self) -> bool:
         """A pause in monitoring is running that was set before the break that the box asks about."""
         if self.break_s is None or not self.pipeline.monitoring_pause.left_s:
@@ -153,7 +158,12 @@ class OpenCase:
                 pipeline.resume_monitoring()
 
     def set_break(self, break_s: int | None) -> None:
+        engine = self.pipeline.engine
+        if engine and self.one_fetus_in_doubt:
+            engine.set_twins(False)
         self.break_s = break_s
+        if engine and self.one_fetus_in_doubt:
+            engine.unsettle_twins()
         self._notes.clear()
         self._readings.clear()
         self.alarms = {key: alarm for key, alarm in self.alarms.items() if alarm.end_s is None}

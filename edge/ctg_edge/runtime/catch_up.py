@@ -34,6 +34,7 @@ class CatchUp:
         self._case = case
         self._minute_s, self._event_s = minute_s, event_s
         self._latest, self._twins = latest, twins
+        self._unsettled = False
 
     def step(self, make_engine: MakeEngine) -> bool:
         """True once the engine has joined the pipeline."""
@@ -43,8 +44,13 @@ class CatchUp:
             if self._latest:
                 self.engine.recall(self._latest)
         engine = self.engine
-        if case.twins is not None or self._twins:
+        if case.one_fetus_in_doubt and engine.t_s + 60 > (case.break_s or 0):
+            if not self._unsettled:
+                engine.unsettle_twins()
+            self._unsettled = True
+        elif case.twins is not None or self._twins:
             engine.set_twins(case.twins is not False)
+            self._unsettled = False
         for second in islice(case.seconds(engine.t_s), 60):
             found = analyse(engine, second)
             case.record(entry for entry in found if self._is_new(entry))

@@ -175,6 +175,7 @@ class Room:
 
     def _answer(self, command: NewPatient | EndCase | SamePatient) -> None:
         if isinstance(command, SamePatient):
+            self._live_throughout &= not self.case.one_fetus_in_doubt
             commands.obey(self.case, command)
             self.case.set_break(None)
             self._follow(self.patients.same_patient())
@@ -238,7 +239,12 @@ class Room:
         old = self.case
         if old.case:
             final = self._finish() and self._live_throughout and old.latest.received
-            final = final and self._mishaps == self._store.mishaps and not self._store.problem
+            final = (
+                final
+                and not old.one_fetus_in_doubt
+                and self._mishaps == self._store.mishaps
+                and not self._store.problem
+            )
             self._store.set_cover(replace(self._cover, newcomer=Patient(), break_s=None, events_final=final))
             self._followers.close_case(old.t_s if keep else 0)
             self.chores.unsettled |= not final

@@ -26,12 +26,19 @@ class Channels:
         self._detectors = (FalseSignal(model), FalseSignal(model))
         self._stretches = (FalseStretches(1), FalseStretches(2))
         self._selection = Selection()
+        self._fetuses = fetuses
         self._evidence = TwinEvidence() if fetuses == "auto" else None
         self._marked = self._detectors[0]
 
     def set_twins(self, twins: bool) -> None:
         """Settle the question for the rest of the case."""
         self.twins, self._evidence = twins, None
+
+    def unsettle_twins(self) -> None:
+        """Take back "one fetus", and go by the site's setting again."""
+        if not self.twins:
+            self.twins = self._fetuses == "twins"
+            self._evidence = TwinEvidence() if self._fetuses == "auto" else None
 
     def step(self, second: Second) -> tuple[Event, ...]:
         """Take one second, and return the false_signal events that are now final."""
