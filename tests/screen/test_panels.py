@@ -65,12 +65,15 @@ def test_ending_a_case_and_answering_the_question_are_different_acts(page, stage
         "A fetal heart rate is still being heard. Take the transducer off first."
     )
     touch(page, "#confirm-end", "#answer-new")
-    assert sent(stage, 2) == [commands.EndCase(), commands.NewPatient()]
+    assert sent(stage, 2) == [commands.EndCase(), commands.NewPatient(60)]
 
     stage.show(alarms=(alarm("high", "Fall", acknowledged_s=130),))
     expect(page.locator("#banner-text")).to_have_text("Fall")
     touch(page, "#answer-new")
     expect(page.locator("#new-warning")).to_contain_text("An alarm is on now: Fall")
+    touch(page, "#confirm-new")
+    assert sent(stage) == [commands.NewPatient(60)]
+    touch(page, "#answer-new")
     stage.show(ask_same_patient=False)  # Somebody answered at another screen.
     expect(page.locator("#panel-new-patient")).to_be_hidden()
     touch(page, "Patient", "#end-case")

@@ -39,7 +39,17 @@ export class PatientPanels {
       navigation.open("");
       if (await command("end_case")) toast(_("The case is kept. To print it, touch Patient."));
     });
-    onClick("#answer-new", () => (danger(this.#state) ? navigation.open("new-patient") : command("new_patient")));
+    onClick("#answer-new", () => (danger(this.#state) ? navigation.open("new-patient") : this.#answerNew()));
+    onClick("#confirm-new", () => {
+      navigation.open("");
+      this.#answerNew();
+    });
+  }
+
+  /** It names the question, so that a second touch cannot end the new woman's case. */
+  #answerNew() {
+    const { ask_same_patient, break_end_s } = this.#state;
+    if (ask_same_patient) command("new_patient", { break_end_s });
   }
 
   forget() {

@@ -22,7 +22,6 @@ export class Toolbar {
       command("acknowledge", { alarms: seen.map(({ id, fetus, announced_s }) => ({ id, fetus, announced_s })) });
     });
     onClick("[data-command]", ({ dataset }) => command(dataset.command));
-    onClick(".panel [data-command]", () => navigation.open(""));
     onClick("#switch-view", () => navigation.show(navigation.view === "trends" ? "strip" : "trends"));
     onSubmit("token-form", () => {
       sessionStorage.setItem("token", byId("token").value.trim());
