@@ -49,7 +49,7 @@ def rise(urgent):
         ({"repetitive_severe_s": 2000}, [severe(True)]),
         ({"repetitive_decelerations_s": 2000, "strain_bpm": 29}, [Condition("deep_decelerations", 2, age_s=2000)]),
         ({"repetitive_decelerations_s": 2000, "strain_bpm": 30}, [severe(False, 2000)]),
-        ({"repetitive_decelerations_s": 2000, "strain_bpm": 40}, [severe(True, 2000)]),
+        ({"repetitive_decelerations_s": 2000, "strain_bpm": 50}, [severe(True, 2000)]),
         ({"repetitive_decelerations_s": 2000, "strain_bpm": 39, **FLAT}, [severe(True, 2000), REDUCED]),
         ({"repetitive_late_s": 60}, [LATE]),
         ({"steady_baseline_bpm": 163}, []),

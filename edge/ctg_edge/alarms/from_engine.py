@@ -16,7 +16,7 @@ MILD_GRACE_S = 120
 BURDEN_BPM = 25
 ONE_DECELERATION_S = 150
 """While one deceleration has gone on for this long, it is left to its own alarm."""
-HEAVY_STRAIN_BPM, CRITICAL_STRAIN_BPM = 30, 40
+HEAVY_STRAIN_BPM, CRITICAL_STRAIN_BPM = 30, 50
 ANSWERING_DECELERATIONS = 9
 """In 20 minutes. So many come with most of the contractions of a tachysystole."""
 BRIEF_ACCELERATION_S = 60

@@ -22,7 +22,7 @@ from ctg_edge.analysis.patterns.contractions import Contractions
 from ctg_edge.analysis.patterns.morphology import Patterns
 from ctg_edge.analysis.signal.channels import Channels
 from ctg_edge.analysis.signal.cleaning import Cleaner
-from ctg_edge.domain.facts import Say, Sign
+from ctg_edge.domain.facts import RECENT_S, Say, Sign
 from ctg_edge.domain.findings import Assessment, Event, Findings, Minute, Reading
 from ctg_edge.domain.settings import AnalysisSettings
 from ctg_edge.domain.trace import NO_SIGNAL, Samples, Second, mean_rate
@@ -114,7 +114,8 @@ class Fetus:
         if self._risk:
             try:
                 minute = replace(minute, risk=self._risk.score(minute.t_s, readings), alerts=self._risk.alerts)
-                findings.risk_alert = self._risk.alert
+                # The score lags. It must not begin an alarm for a fetus that is lost, or born.
+                findings.risk_alert = self._risk.alert and self.history.signal_s(RECENT_S) > 0
             except Exception as error:
                 self._failures.note("risk", error)
         return minute

@@ -20,6 +20,7 @@ from tests.traces import recording, steady
 MINUTES = {
     "n": {},
     "s": {"baseline_bpm": 105},
+    "l": {"deceleration_s": 90, "deceleration_rate_bpm": 70},
     "p": {"sinusoidal_s": 3000},
     "-": {"recent_signal_s": 0},
     "m": {"maternal_pattern": True},
@@ -37,29 +38,29 @@ def spells(guideline, minutes):
 
 
 @every_guideline
-def test_it_worsens_at_once_and_improves_by_steps(guideline):
-    assert spells(guideline, "nsp" + "n" * 12) == [
-        ("normal", 1),
-        ("suspicious", 1),
-        ("pathological", 6),
-        ("suspicious", 5),
-        ("normal", 2),
-    ]
+def test_it_is_pathological_at_once_and_improves_by_steps(guideline):
+    assert spells(guideline, "np" + "n" * 12) == [("normal", 1), ("pathological", 6), ("suspicious", 5), ("normal", 2)]
+
+
+@every_guideline
+def test_a_slow_sign_must_be_seen_twice_and_a_low_rate_only_once(guideline):
+    assert spells(guideline, "nsnnnnnnsns") == [("normal", 10), ("suspicious", 1)]
+    assert spells(guideline, "nl") == [("normal", 1), ("suspicious", 1)]
 
 
 @every_guideline
 def test_a_sign_that_comes_and_goes_is_one_spell(guideline):
-    assert spells(guideline, "snnnnnnn" * 6) == [("suspicious", 48)]
+    assert spells(guideline, "snnnn" * 6) == [("suspicious", 30)]
 
 
 @every_guideline
 def test_after_a_relapse_it_takes_longer_to_be_normal(guideline):
-    assert [length for _, length in spells(guideline, ("s" + "n" * 29) * 2)] == [11, 19, 21, 9]
+    assert [length for _, length in spells(guideline, ("ss" + "n" * 28) * 2)] == [7, 24, 21, 8]
 
 
 @every_guideline
 def test_losing_the_signal_does_not_improve_the_class(guideline):
-    assert spells(guideline, "s" + "-" * 12) == [("suspicious", 11), ("cannot assess", 2)]
+    assert spells(guideline, "s" + "-" * 12) == [("suspicious", 6), ("cannot assess", 7)]
     assert spells(guideline, "p" + "-" * 12) == [("pathological", 11), ("cannot assess", 2)]
     earlier, now = verdicts(guideline, "s---")[-1].reasons
     assert (earlier.id, earlier.ago_s, now.id) == ("baseline_under", 180, "no_recent_signal")

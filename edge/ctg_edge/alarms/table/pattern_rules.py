@@ -29,7 +29,7 @@ PATTERN_RULES = (
         id="severe_decelerations",
         kind="physiological",
         when="Repetitive decelerations of any type have gone on for 30 min, and their strain is 30 or more. It is high "
-        "at a strain of 40, or if most are 50 bpm deep and last a minute. With variability that stays reduced it is "
+        "at a strain of 50, or if most are 50 bpm deep and last a minute. With variability that stays reduced it is "
         "high after 20 min, at a strain of 20.",
         priority=MEDIUM,
         rises_to=HIGH,

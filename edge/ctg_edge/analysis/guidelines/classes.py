@@ -16,8 +16,10 @@ from ctg_edge.domain.thresholds import (
 NORMAL_SIGNAL_SHARE, SUSPICIOUS_SIGNAL_SHARE = 0.5, 0.25
 """Of the last JUDGE_S: what it takes to call a trace normal, and to call it suspicious."""
 
-HOLD_S: dict[Grade, int] = {"pathological": 5 * 60, "suspicious": 10 * 60, "cannot assess": 5 * 60}
+HOLD_S: dict[Grade, int] = {"pathological": 5 * 60, "suspicious": 5 * 60, "cannot assess": 5 * 60}
 """The worst first. A class is shown for this long after its last sign, unless a worse one is."""
+AFTER_PATHOLOGICAL_S = 10 * 60
+"""A pathological trace improves by way of suspicious, and is normal no sooner than this after its last sign."""
 RELAPSE_S, RELAPSE_HOLD_S = 60 * 60, 20 * 60
 """A trace that is suspicious again within the first must then be free of it for the second."""
 
@@ -61,22 +63,40 @@ class SteadyClass:
         self._guideline = guideline
         self._latest: dict[Grade, tuple[int, Verdict]] = {}
         self._holds_s = dict(HOLD_S)
+        self._sign_s: int | None = None
+        """When a suspicious sign was last seen, shown or not."""
+        self._normal: Verdict | None = None
+        """The last minute's verdict, if that was normal."""
 
     def update(self, facts: Facts) -> Verdict:
         now = classify(facts, self._guideline)
+        now = self._confirmed(facts, now)
         self._note(facts, now)
-        for grade, hold_s in self._holds_s.items():
+        for grade in HOLD_S:
             if grade == now.grade:
                 break
-            if grade in self._latest and (ago_s := facts.t_s - self._latest[grade][0]) <= hold_s:
-                held = self._latest[grade][1]
-                earlier = [sign._replace(ago_s=ago_s) for sign in held.reasons]
+            if self._is_held(grade, facts.t_s):
+                seen_s, held = self._latest[grade]
+                earlier = [sign._replace(ago_s=facts.t_s - seen_s) for sign in held.reasons]
                 present = () if now.grade == "normal" else now.reasons
                 ids = {sign.id for sign in present}
                 # Only a trace that can be seen improves from pathological to suspicious.
                 shown = held.grade if now.grade == "cannot assess" else grade
                 return Verdict(shown, (*(sign for sign in earlier if sign.id not in ids), *present))
         return now
+
+    def _confirmed(self, facts: Facts, now: Verdict) -> Verdict:
+        """Events are revised for a minute or two, so a slow sign must be seen twice. A fall does not wait."""
+        normal, self._normal = self._normal, now if now.grade == "normal" else None
+        if now.grade != "suspicious":
+            return now
+        seen_before = self._sign_s is not None and facts.t_s - self._sign_s <= self._holds_s["suspicious"]
+        self._sign_s = facts.t_s
+        rate_is_down = is_low_now(facts) or facts.longest_deceleration_s > PROLONGED_DECELERATION_S
+        return now if normal is None or seen_before or rate_is_down else normal
+
+    def _is_held(self, grade: Grade, t_s: int) -> bool:
+        return grade in self._latest and t_s - self._latest[grade][0] <= self._holds_s[grade]
 
     def _note(self, facts: Facts, now: Verdict) -> None:
         if now.grade == "cannot assess" and facts.watched_s < JUDGE_S:
@@ -86,7 +106,8 @@ class SteadyClass:
                 free_s = facts.t_s - self._latest["suspicious"][0]
                 if free_s > self._holds_s["suspicious"]:
                     self._holds_s["suspicious"] = RELAPSE_HOLD_S if free_s < RELAPSE_S else HOLD_S["suspicious"]
-            # A pathological trace improves by way of suspicious.
+            if now.grade == "pathological":
+                self._holds_s["suspicious"] = max(self._holds_s["suspicious"], AFTER_PATHOLOGICAL_S)
             self._latest["suspicious"] = (facts.t_s, now)
         self._latest[now.grade] = (facts.t_s, now)
 

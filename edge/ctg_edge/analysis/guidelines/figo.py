@@ -8,7 +8,6 @@ from ctg_edge.domain.thresholds import (
     LONGEST_SLEEP_S,
     LOW_BASELINE_BPM,
     LOWEST_NORMAL_BPM,
-    NOTABLE_STRAIN_BPM,
     PATHOLOGICAL_DECELERATION_S,
     PROLONGED_DECELERATION_S,
     REDUCED_VARIABILITY_BPM,
@@ -18,10 +17,12 @@ from ctg_edge.domain.thresholds import (
 
 FIGO_INCREASED_S = FIGO_SINUSOIDAL_S = 30 * 60
 """Each pattern is pathological once it has lasted for longer than this."""
-SUSPICIOUS_INCREASED_S = 15 * 60
+SUSPICIOUS_INCREASED_S = 20 * 60
 """A shorter spell of wide swings is most often a fetus that is active."""
 MOSTLY_LOW_SHARE, PLAINLY_LOW_SHARE = 1 / 2, 2 / 3
 """Of the last 10 minutes, under LOW_BASELINE_BPM: to be pathological, and to sound for it."""
+TWO_DECELERATIONS_STRAIN_BPM = 6.0
+"""At this strain two decelerations are suspicious, though too few to be repetitive."""
 SLIGHT_STRAIN_BPM = 2.0
 """Repetitive decelerations with less strain than this are suspicious only after REPETITIVE_LIMIT_S."""
 
@@ -74,7 +75,7 @@ def _read_repetition(facts: Facts, signs: Signs) -> None:
         return
     if repetitive_s and (facts.strain_bpm >= SLIGHT_STRAIN_BPM or repetitive_s > REPETITIVE_LIMIT_S):
         signs.suspicious.append(Sign("repetitive", lasted_s=repetitive_s))
-    elif facts.strain_bpm >= NOTABLE_STRAIN_BPM and facts.decelerations > 1:
+    elif facts.strain_bpm >= TWO_DECELERATIONS_STRAIN_BPM and facts.decelerations > 1:
         signs.suspicious.append(Sign("deep_decelerations"))
 
 

@@ -1,7 +1,7 @@
 """NICHD 2008."""
 
 from ctg_edge.analysis.guidelines.guideline import Guideline, Signs, baseline_signs, has_settled_baseline, is_low_now
-from ctg_edge.domain.facts import RECENT_S, Facts, Sign
+from ctg_edge.domain.facts import Facts, Sign
 from ctg_edge.domain.findings import Event
 from ctg_edge.domain.thresholds import (
     BASELINE_CHANGE_S,
@@ -12,6 +12,8 @@ from ctg_edge.domain.thresholds import (
 )
 
 NICHD_SINUSOIDAL_S = 20 * 60
+COUNTS_FOR_S = 4 * 60
+"""How long one deceleration keeps a trace out of category I."""
 ABSENT_VARIABILITY_BPM = 2.0
 """The guideline says "undetectable". This is about the width of the pen's line."""
 
@@ -50,7 +52,7 @@ def _read_variability(facts: Facts, signs: Signs) -> None:
 
 
 def _read_decelerations(facts: Facts, signs: Signs) -> None:
-    since_s = facts.t_s - RECENT_S
+    since_s = facts.t_s - COUNTS_FOR_S
     recent = [event for event, _ in facts.pairing.decelerations if event.end_s > since_s and event.type != "early"]
     longest_s = max([facts.longest_deceleration_s, *(int(event.end_s - event.start_s) for event in recent)])
     if longest_s >= NICHD_PROLONGED_S or (facts.deceleration_s and is_low_now(facts)):
