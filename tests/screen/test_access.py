@@ -7,11 +7,11 @@ import pytest
 from aiohttp.test_utils import make_mocked_request
 from aiohttp.web import HTTPForbidden, HTTPUnauthorized
 
+from ctg_edge.address import listening_address
 from ctg_edge.domain.commands import Acknowledge
 from ctg_edge.domain.settings import ScreenSettings
 from ctg_edge.errors import InputError
 from ctg_edge.screen.access import Role, admit
-from ctg_edge.screen.address import listening_address
 from ctg_edge.screen.page import STATIC
 from tests.screen.client import UPGRADE
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from ctg_edge.appliance import clock
+from ctg_edge import system_clock
 from ctg_edge.cli import main
 from ctg_edge.domain.state import Remark
 from ctg_edge.screen import usb
@@ -146,7 +146,7 @@ def test_a_folder_that_a_stick_left_behind_is_no_stick(stick):
 
 def test_the_clock_is_set_in_the_given_zone_and_only_by_its_own_route(stage, monkeypatch):
     asked = []
-    monkeypatch.setattr(clock, "set_clock", lambda *setting: asked.append(setting))
+    monkeypatch.setattr(system_clock, "set_clock", lambda *setting: asked.append(setting))
     for bad in ({"zone": "Mars/Olympus"}, {"local_time": "1999-01-01T00:00:00"}, {"local_time": "2027-02-30T00:00:00"}):
         assert stage.client.request("/api/clock", json.dumps(bad)).status == 400
     assert stage.client.command("clock_set", shift_s=5) == 400

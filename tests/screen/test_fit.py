@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from ctg_edge.appliance import clock
+from ctg_edge import system_clock
 from ctg_edge.domain.state import Case
 from ctg_edge.words.alarms import ALARM_WORDS, SPECIAL_WORDS
 from ctg_edge.words.languages import LANGUAGES, translator
@@ -71,7 +71,7 @@ def test_everything_fits(page, make_stage, tmp_path, monkeypatch, language, size
             page.keyboard.press("Enter")
         check(sign)
 
-    monkeypatch.setattr(clock, "can_set_clock", lambda: True)
+    monkeypatch.setattr(system_clock, "can_set_clock", lambda: True)
     record(tmp_path, range(600), case=Case("earlier", 1_790_000_000, synthetic=True), end_s=600)
     stage, translate = make_stage(language=language, pin="2468"), translator(language)
     page.set_viewport_size(size)

@@ -4,7 +4,7 @@ import json
 
 from playwright.sync_api import expect
 
-from ctg_edge.appliance import clock
+from ctg_edge import system_clock
 from ctg_edge.domain import commands
 from ctg_edge.domain.state import Case, Patient, Remark
 from tests.screen.client import until
@@ -125,9 +125,9 @@ def test_the_night_theme_outlasts_the_runtime_and_the_browsers_memory(page, make
 
 def test_the_clock_and_its_zone(page, stage, monkeypatch):
     asked = []
-    monkeypatch.setattr(clock, "can_set_clock", lambda: True)
-    monkeypatch.setattr(clock, "set_clock", lambda *setting: asked.append(setting))
-    monkeypatch.setattr(clock, "zone_name", lambda: "Asia/Kolkata" if asked else "UTC")
+    monkeypatch.setattr(system_clock, "can_set_clock", lambda: True)
+    monkeypatch.setattr(system_clock, "set_clock", lambda *setting: asked.append(setting))
+    monkeypatch.setattr(system_clock, "zone_name", lambda: "Asia/Kolkata" if asked else "UTC")
     watch(page, stage)
     touch(page, "Setup", "Clock", "#choose-zone", "Asia", "Kolkata")
     expect(page.locator("#choose-zone:visible")).to_have_text("Time zone: Asia/Kolkata")

@@ -36,6 +36,9 @@ def find_patterns(assessment: Assessment, found: list[Condition], high_bpm: int 
             # A low rate is no news once it has recovered, nor while the fall that made it has a high alarm.
             stale = findings.pathological_by_low_rate and (findings.rate_bpm >= LOW_BASELINE_BPM or findings.emergency)
             found.append(Condition("pathological", findings.fetus, age_s=findings.pathological_s, fading=stale))
+        # A brief acceleration from a low baseline is no recovery. With no clock, this can only keep an alarm going.
+        if 0 < findings.acceleration_s < BRIEF_ACCELERATION_S and 0 < (findings.baseline_bpm or 0) < LOWEST_NORMAL_BPM:
+            found.append(Condition("low_rate", findings.fetus, age_s=assessment.t_s, fading=True))
         if findings.maternal_pattern:
             found.append(Condition("maternal_pattern", findings.fetus))
         if findings.risk_alert:
@@ -85,9 +88,6 @@ def _find_baseline(findings: Findings, found: list[Condition], high_bpm: int) ->
     # The raw rate's own timer starts again after each deep deceleration. The baseline's does not.
     if findings.steady_baseline_bpm and findings.steady_baseline_bpm >= high_bpm + BASELINE_MARGIN_BPM:
         found.append(Condition("high_rate", findings.fetus, BASELINE_CHANGE_S))
-    # A brief acceleration from a low baseline is no recovery, so it must not end the alarm and begin another.
-    if 0 < findings.acceleration_s < BRIEF_ACCELERATION_S and 0 < (findings.baseline_bpm or 0) < LOWEST_NORMAL_BPM:
-        found.append(Condition("low_rate", findings.fetus, BASELINE_CHANGE_S, fading=True))
     if findings.baseline_rise_bpm >= UNREACTIVE_RISE_BPM:
         other_signs = _keeps_decelerating(findings) or findings.stays_flat
         if findings.baseline_rise_bpm >= BASELINE_RISE_BPM or (other_signs and not findings.reactive):

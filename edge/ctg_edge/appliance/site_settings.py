@@ -5,9 +5,9 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from ctg_edge.address import ScreenSettingError, listening_address, split_address
 from ctg_edge.domain.settings import ScreenSettings, Settings
 from ctg_edge.errors import InputError
-from ctg_edge.screen.address import ScreenSettingError, listening_address, split_address
 from ctg_edge.settings_file import describe
 from ctg_edge.settings_file.document import Document, Mistake, read_document
 from ctg_edge.settings_file.values import good_settings

@@ -10,12 +10,12 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
+from ctg_edge.address import ScreenSettingError
 from ctg_edge.appliance.site_settings import load_settings_or_defaults, without_screen
 from ctg_edge.domain.settings import Settings
 from ctg_edge.errors import InputError
 from ctg_edge.link.protocols import protocol_choices
 from ctg_edge.runtime.process import running
-from ctg_edge.screen.address import ScreenSettingError
 from ctg_edge.store import default_data_dir
 
 

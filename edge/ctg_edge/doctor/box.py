@@ -7,11 +7,11 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from ctg_edge.appliance.clock import EARLIEST_UNIX
 from ctg_edge.doctor.result import Result, Verdict
 from ctg_edge.errors import InputError
 from ctg_edge.store.reader import Reader
 from ctg_edge.store.retention import LOW_SPACE_BYTES
+from ctg_edge.system_clock import EARLIEST_UNIX
 
 SLOW_WRITE_S = 1.0
 HOT_C = 80

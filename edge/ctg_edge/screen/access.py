@@ -9,8 +9,8 @@ from enum import IntEnum
 
 from aiohttp import web
 
+from ctg_edge.address import is_loopback, split_address
 from ctg_edge.domain.settings import ScreenSettings
-from ctg_edge.screen.address import is_loopback, split_address
 
 TOKEN_PROTOCOL = "token."
 """A browser cannot give a WebSocket a header, so it offers this subprotocol with the token's UTF-8 in hex."""

@@ -11,7 +11,7 @@ from typing import Annotated, Literal
 import msgspec
 from aiohttp import web
 
-from ctg_edge.appliance import clock
+from ctg_edge import system_clock
 from ctg_edge.domain.commands import ClockSet, Command
 from ctg_edge.domain.settings import ScreenSettings
 from ctg_edge.errors import InputError
@@ -23,7 +23,7 @@ from ctg_edge.words import N_
 from ctg_edge.words.languages import translator
 
 PREFERENCES_NAME = "screen.json"
-YEARS = range(time.gmtime(clock.EARLIEST_UNIX).tm_year, time.gmtime(clock.LATEST_UNIX).tm_year)
+YEARS = range(time.gmtime(system_clock.EARLIEST_UNIX).tm_year, time.gmtime(system_clock.LATEST_UNIX).tm_year)
 _REGIONS = ("Africa", "America", "Asia", "Atlantic", "Australia", "Europe", "Indian", "Pacific")
 
 
@@ -63,7 +63,11 @@ class BoxRoutes:
 
     def facts(self) -> dict[str, object]:
         """For `/api/setup`."""
-        return {"theme": self._preferences.theme, "zone": clock.zone_name(), "appliance": clock.can_set_clock()}
+        return {
+            "theme": self._preferences.theme,
+            "zone": system_clock.zone_name(),
+            "appliance": system_clock.can_set_clock(),
+        }
 
     async def _prefer(self, request: web.Request) -> web.Response:
         admit(request, self._settings, Role.CONTROL)
@@ -80,7 +84,9 @@ class BoxRoutes:
     async def _clock(self, request: web.Request) -> web.Response:
         await self._gate.admit(request, Role.CONTROL)
         names = await asyncio.to_thread(zones)
-        return as_json({"unix": time.time(), "zone": clock.zone_name(), "zones": names, "years": [YEARS[0], YEARS[-1]]})
+        return as_json(
+            {"unix": time.time(), "zone": system_clock.zone_name(), "zones": names, "years": [YEARS[0], YEARS[-1]]}
+        )
 
     async def _set_clock(self, request: web.Request) -> web.Response:
         await self._gate.admit(request, Role.CONTROL)
@@ -103,6 +109,6 @@ class BoxRoutes:
     def _move_clock(self, unix: float | None, zone: str | None) -> None:
         """One step on a thread, so that the open case follows the clock even if the caller has left."""
         shift_s = None if unix is None else unix - time.time()
-        clock.set_clock(unix, zone)
+        system_clock.set_clock(unix, zone)
         if shift_s is not None:
             self._submit(ClockSet(shift_s))

@@ -11,10 +11,10 @@ from pathlib import Path
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
+from ctg_edge.address import ScreenSettingError, is_loopback, listening_address
 from ctg_edge.domain.commands import Command
 from ctg_edge.domain.follower import Recorder
 from ctg_edge.domain.settings import ScreenSettings
-from ctg_edge.screen.address import ScreenSettingError, is_loopback, listening_address
 from ctg_edge.screen.archive import Archive
 from ctg_edge.screen.feed import Feed
 from ctg_edge.screen.routes import Routes

@@ -5,9 +5,9 @@ from typing import Literal
 
 import msgspec
 
+from ctg_edge.address import is_loopback, split_address
 from ctg_edge.domain.settings import ScreenSettings, WardSettings
 from ctg_edge.errors import InputError
-from ctg_edge.screen.address import is_loopback, split_address
 from ctg_edge.uplink.health import LinkDown
 from ctg_edge.uplink.mqtt.session import tls_context
 from ctg_edge.words.languages import LANGUAGES

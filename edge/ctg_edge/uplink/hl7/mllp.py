@@ -8,7 +8,7 @@ import threading
 import time
 from typing import NamedTuple
 
-from ctg_edge.screen.address import split_address
+from ctg_edge.address import split_address
 from ctg_edge.uplink.health import Health, LinkDown, cause_of
 from ctg_edge.uplink.hl7.outbox import Outbox, Waiting
 

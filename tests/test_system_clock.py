@@ -12,9 +12,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from ctg_edge.appliance import clock
-from ctg_edge.appliance.clock import can_set_clock, set_clock, zone_name
+from ctg_edge import system_clock
 from ctg_edge.errors import InputError
+from ctg_edge.system_clock import can_set_clock, set_clock, zone_name
 from tests.device.scratch_system import DEVICE
 
 SCRIPT = DEVICE / "system/usr/local/lib/ctg-edge/set-clock"
@@ -26,7 +26,7 @@ def box(tmp_path, monkeypatch):
     stand_in = tmp_path / "timedatectl"
     stand_in.write_text(f'#!/bin/sh\necho "$@" >>{tmp_path}/asked\n')
     stand_in.chmod(0o755)
-    monkeypatch.setattr(clock, "SOCKET", tmp_path / "s")
+    monkeypatch.setattr(system_clock, "SOCKET", tmp_path / "s")
 
     def serve_once():
         with listener.accept()[0] as client:
@@ -43,7 +43,7 @@ def box(tmp_path, monkeypatch):
     with monkeypatch.context() as environment, socket.socket(socket.AF_UNIX) as listener:
         environment.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
         environment.setenv("TZ", "UTC")
-        listener.bind(str(clock.SOCKET))
+        listener.bind(str(system_clock.SOCKET))
         listener.listen()
         listener.settimeout(60)
         yield SimpleNamespace(request=request, timedatectl=stand_in, asked=tmp_path / "asked", zone=tmp_path / "zone")
@@ -91,11 +91,11 @@ def test_the_script_checks_for_itself(box, tmp_path, line):
 
 
 def test_off_the_box_it_cannot_be_set_and_the_zone_is_the_systems(tmp_path, monkeypatch):
-    monkeypatch.setattr(clock, "SOCKET", tmp_path / "absent")
-    monkeypatch.setattr(clock, "LOCAL_ZONE", tmp_path / "localtime")
+    monkeypatch.setattr(system_clock, "SOCKET", tmp_path / "absent")
+    monkeypatch.setattr(system_clock, "LOCAL_ZONE", tmp_path / "localtime")
     monkeypatch.delenv("TZ", raising=False)
     assert (can_set_clock(), zone_name()) == (False, None)
-    clock.LOCAL_ZONE.symlink_to("/usr/share/zoneinfo/Europe/Paris")
+    system_clock.LOCAL_ZONE.symlink_to("/usr/share/zoneinfo/Europe/Paris")
     assert zone_name() == "Europe/Paris"
     with pytest.raises(InputError, match="cannot be reached"):
         set_clock(NOON, None)
