@@ -5,7 +5,7 @@ import socket
 from contextlib import ExitStack
 
 from ctg_edge.domain.state import Case, Remark, State
-from ctg_edge.screen import history, live
+from ctg_edge.screen import live, span_answers
 from ctg_edge.screen.feed import Feed, encode
 from ctg_edge.screen.live import MAX_MESSAGE_S, MAX_VIEWERS, Cursor
 from tests.screen.client import UPGRADE, until
@@ -73,7 +73,7 @@ def test_a_stuck_viewer_is_dropped(stage, monkeypatch):
 
 
 def test_a_stuck_download_gives_up_its_turn(stage, monkeypatch):
-    monkeypatch.setattr(history, "SEND_TIMEOUT_S", 0.2)
+    monkeypatch.setattr(span_answers, "SEND_TIMEOUT_S", 0.2)
     stage.open_case()
     stage.play(map(numbered, range(4 * 3600)))
     with stuck_viewer(stage, "/api/trace", {}):
