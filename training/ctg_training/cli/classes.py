@@ -19,12 +19,12 @@ def main(args: argparse.Namespace) -> int:
     windows = read_windows(args.labels)
     cohort, replays = read_cohort(args)
     minutes = {birth.path.stem: replay.figo for birth, replay in zip(cohort.births, replays, strict=True)}
-    # What FIGO leaves open was settled on the recordings whose number is a multiple of 4.
+    # Most of what FIGO leaves open was settled on the first of these halves, and the rest on both.
     tuned = {name for name in minutes if name.isdigit() and int(name) % 4 == 0}
     parts = {
         "all": windows,
-        "development": [window for window in windows if window.record in tuned],
-        "held_out": [window for window in windows if window.record not in tuned],
+        "multiples_of_4": [window for window in windows if window.record in tuned],
+        "others": [window for window in windows if window.record not in tuned],
     }
     print(json.dumps({name: agreement(part, minutes) for name, part in parts.items()}, indent=1))
     return 0
