@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from ctg_edge.annunciator.channel import Channel, Goodbye, Output, Status, address_of, ask_status, is_bound
+from ctg_edge.annunciator.channel import DatagramChannel, Goodbye, Output, Status, address_of, ask_status, is_bound
 from ctg_edge.annunciator.client import MANAGED_VARIABLE, Annunciator
 from ctg_edge.annunciator.signals import BURSTS, SELF_TEST
 from ctg_edge.domain.alarm import Priority
@@ -34,7 +34,7 @@ def data_dir(tmp_path):
     """Far too long for a socket's path, and never made."""
     folder = tmp_path / ("long" * 50) / ("path" * 50)
     yield folder
-    with closing(Channel()) as channel:
+    with closing(DatagramChannel()) as channel:
         until(lambda: not is_bound(address_of(folder)), lambda: channel.send(Goodbye(), address_of(folder)))
     assert not folder.parent.exists()
 

@@ -6,7 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from ctg_edge.doctor.analysis import check_analysis, judge
-from ctg_edge.doctor.result import Verdict
+from ctg_edge.doctor.result import CheckStatus
 from ctg_edge.doctor.trial import Trial
 from ctg_edge.domain.settings import AnalysisSettings
 
@@ -17,11 +17,11 @@ GOOD = Trial({"risk": "abc"}, "", "bradycardia", 0.1, 0.001, 0.05)
     ("change", "wrong"),
     [
         ({}, {}),
-        ({"refused": "damaged"}, {"Models": Verdict.FAIL}),
-        ({"risk": None}, {"Models": Verdict.FAIL}),
-        ({"alarm": None}, {"Analysis": Verdict.FAIL}),
-        ({"slowest_s": 0.5}, {"Headroom": Verdict.WARN}),
-        ({"slowest_s": 1.5}, {"Headroom": Verdict.FAIL}),
+        ({"refused": "damaged"}, {"Models": CheckStatus.FAIL}),
+        ({"risk": None}, {"Models": CheckStatus.FAIL}),
+        ({"alarm": None}, {"Analysis": CheckStatus.FAIL}),
+        ({"slowest_s": 0.5}, {"Headroom": CheckStatus.WARN}),
+        ({"slowest_s": 1.5}, {"Headroom": CheckStatus.FAIL}),
     ],
 )
 def test_each_shortfall_is_named_with_advice(change, wrong):
@@ -32,7 +32,7 @@ def test_a_library_that_kills_its_process_is_a_finding(tmp_path, monkeypatch):
     (tmp_path / "onnxruntime.py").write_text("import os, signal\nos.kill(os.getpid(), signal.SIGKILL)\n")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     (result,) = check_analysis(AnalysisSettings())
-    assert (result.verdict, "Killed" in result.found) == (Verdict.FAIL, True)
+    assert (result.verdict, "Killed" in result.found) == (CheckStatus.FAIL, True)
 
 
 def test_the_command_runs_every_check_whatever_fails(tmp_path, monkeypatch):

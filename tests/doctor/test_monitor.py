@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 
 from ctg_edge.doctor import monitor
 from ctg_edge.doctor.monitor import check_port, check_through_runtime
-from ctg_edge.doctor.result import Verdict
+from ctg_edge.doctor.result import CheckStatus
 from ctg_edge.domain.settings import LinkSettings
 from ctg_edge.domain.state import LinkStatus, State
 from ctg_edge.domain.trace import Channel, Second
@@ -30,7 +30,7 @@ def stand_in(protocol):
 def test_it_names_the_monitor():
     with stand_in("series50") as port:
         opened, found = check_port(LinkSettings(port))
-    assert (opened.verdict, found.verdict) == (Verdict.OK, Verdict.OK)
+    assert (opened.verdict, found.verdict) == (CheckStatus.OK, CheckStatus.OK)
     assert "SYNTH" in found.found
     assert "1200 baud" in found.found
 
@@ -38,7 +38,7 @@ def test_it_names_the_monitor():
 def test_it_says_what_to_set_for_another_protocol():
     with stand_in("coro115") as port:
         _, found = check_port(LinkSettings(port))
-    assert found.verdict is Verdict.FAIL
+    assert found.verdict is CheckStatus.FAIL
     _, _, *lines = str(found).splitlines()
     advised = LinkSettings(**tomllib.loads("\n".join(lines)))
     assert advised == LinkSettings(protocol="coro115", baud=9600)
@@ -47,13 +47,13 @@ def test_it_says_what_to_set_for_another_protocol():
 def test_auto_needs_no_change_for_either_protocol():
     with stand_in("coro115") as port:
         _, found = check_port(LinkSettings(port, "auto"))
-    assert (found.verdict, found.found) == (Verdict.OK, "A monitor: Corometrics 115 at 9600 baud")
+    assert (found.verdict, found.found) == (CheckStatus.OK, "A monitor: Corometrics 115 at 9600 baud")
 
 
 def test_a_silent_line_points_at_the_cable(monkeypatch):
     monkeypatch.setattr(monitor, "probe", lambda settings: None)
     _, found = check_port(LinkSettings("/any"))
-    assert (found.verdict, "pin-out" in found.advice) == (Verdict.FAIL, True)
+    assert (found.verdict, "pin-out" in found.advice) == (CheckStatus.FAIL, True)
 
 
 def test_a_missing_held_or_console_port_fails_with_advice(tmp_path, monkeypatch):
@@ -63,7 +63,7 @@ def test_a_missing_held_or_console_port_fails_with_advice(tmp_path, monkeypatch)
         ports = {"": "No port", f"{tmp_path}/gone": "No such", line.path: "in use", f"{tmp_path}/ttyX0": "console"}
         for port, cause in ports.items():
             (result,) = check_port(LinkSettings(port))
-            assert (result.verdict, cause in result.found, bool(result.advice)) == (Verdict.FAIL, True, True)
+            assert (result.verdict, cause in result.found, bool(result.advice)) == (CheckStatus.FAIL, True, True)
 
 
 def test_a_running_runtime_is_asked_instead():
@@ -71,6 +71,6 @@ def test_a_running_runtime_is_asked_instead():
         return check_through_runtime(State(receiving=receiving, link=LinkStatus(**link)))[0]
 
     good = ask(True, frames=10, rejected=1, monitor="M1350A")
-    assert (good.verdict, "M1350A" in good.found) == (Verdict.OK, True)
-    assert ask(True, frames=100, rejected=10).verdict is Verdict.WARN
-    assert ask(False, problem="wrong baud rate")[1:3] == (Verdict.FAIL, "wrong baud rate")
+    assert (good.verdict, "M1350A" in good.found) == (CheckStatus.OK, True)
+    assert ask(True, frames=100, rejected=10).verdict is CheckStatus.WARN
+    assert ask(False, problem="wrong baud rate")[1:3] == (CheckStatus.FAIL, "wrong baud rate")

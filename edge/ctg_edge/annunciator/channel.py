@@ -84,7 +84,7 @@ def is_bound(address: bytes) -> bool:
         return probe.connect_ex(address) == 0
 
 
-class Channel:
+class DatagramChannel:
     """One end. It never blocks. Without an address the kernel chooses one."""
 
     def __init__(self, address: bytes = b"") -> None:
@@ -129,7 +129,7 @@ class Channel:
 
 def ask_status(address: bytes, self_test: bool = False) -> Status | None:
     """The annunciator's status, or None if it does not answer."""
-    with closing(Channel()) as channel:
+    with closing(DatagramChannel()) as channel:
         if channel.send(Query(self_test), address) and select.select([channel], [], [], QUIET_S)[0]:
             return next((message for message, _ in channel.receive() if isinstance(message, Status)), None)
     return None

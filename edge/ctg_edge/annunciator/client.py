@@ -9,7 +9,16 @@ from pathlib import Path
 
 import msgspec
 
-from ctg_edge.annunciator.channel import QUIET_S, START_S, Channel, Goodbye, Heartbeat, Status, address_of, is_bound
+from ctg_edge.annunciator.channel import (
+    QUIET_S,
+    START_S,
+    DatagramChannel,
+    Goodbye,
+    Heartbeat,
+    Status,
+    address_of,
+    is_bound,
+)
 from ctg_edge.domain.alarm import Priority
 from ctg_edge.domain.settings import AnnunciatorSettings
 
@@ -31,7 +40,7 @@ class Annunciator:
         self._settings = settings
         self._address = address_of(data_dir)
         self._managed = bool(os.environ.get(MANAGED_VARIABLE))
-        self._channel: Channel | None = None
+        self._channel: DatagramChannel | None = None
         self._child: subprocess.Popen[bytes] | None = None
         self._spawner: threading.Thread | None = None
         self._sent: Heartbeat | None = None
@@ -43,7 +52,7 @@ class Annunciator:
         if sys.platform != "linux":
             self.notices = (NO_SOUND, NO_GPIO)
             return
-        self._channel = Channel()
+        self._channel = DatagramChannel()
         now = time.monotonic()
         self._overdue_at = now + START_S
         self._revive(self._channel, now)
@@ -105,7 +114,7 @@ class Annunciator:
             (f"{failure}: {fault}" for fault, is_fitted, _, failure in outputs if fault and is_fitted), None
         )
 
-    def _revive(self, channel: Channel, now: float) -> None:
+    def _revive(self, channel: DatagramChannel, now: float) -> None:
         """Start the process if nobody else has or will. A thread does it, since a slow disk can hold up an exec."""
         if self._managed or now < self._spawn_at or (self._spawner is not None and self._spawner.is_alive()):
             return

@@ -6,7 +6,7 @@ import sys
 import time
 from contextlib import ExitStack
 
-from ctg_edge.annunciator.channel import Channel, Goodbye, Heartbeat, Query, Status, is_bound
+from ctg_edge.annunciator.channel import DatagramChannel, Goodbye, Heartbeat, Query, Status, is_bound
 from ctg_edge.annunciator.panel import Panel
 from ctg_edge.annunciator.signaller import Signaller
 from ctg_edge.annunciator.speaker import Speaker
@@ -24,7 +24,7 @@ IDLE_TICK_S = 0.04
 def serve(settings: AnnunciatorSettings, address: bytes, wait_s: float, spawned_by: bytes | None = None) -> None:
     """Signal until stopped. A runtime has `wait_s` to appear; `spawned_by` is the address of one that is the parent."""
     try:
-        channel = Channel(address)
+        channel = DatagramChannel(address)
     except OSError as error:
         raise InputError(f"cannot serve this data folder; is an annunciator running already? {error}") from error
     speaker, panel = Speaker(settings), Panel(settings)
@@ -55,7 +55,7 @@ def serve(settings: AnnunciatorSettings, address: bytes, wait_s: float, spawned_
             select.select([channel], [], [], BUSY_TICK_S if signaller.is_busy else IDLE_TICK_S)
 
 
-def _listen(channel: Channel, watch: Watch, signaller: Signaller, now: float) -> dict[bytes, bool]:
+def _listen(channel: DatagramChannel, watch: Watch, signaller: Signaller, now: float) -> dict[bytes, bool]:
     """Take in what is waiting. Returns who is owed a status, and whether it carries a press of the button."""
     askers: dict[bytes, bool] = {}
     for message, sender in channel.receive():

@@ -8,7 +8,7 @@ from ctg_edge.annunciator.channel import address_of, ask_status
 from ctg_edge.appliance.runtime_state import find_runtime, read_state
 from ctg_edge.appliance.site_settings import SETTINGS_FILE, load_settings_or_defaults
 from ctg_edge.doctor.analysis import check_analysis
-from ctg_edge.doctor.result import Verdict
+from ctg_edge.doctor.result import CheckStatus
 from ctg_edge.domain.settings import Settings
 from ctg_edge.errors import InputError
 from ctg_edge.store import default_data_dir
@@ -35,7 +35,7 @@ def passes_self_test(settings: Settings) -> bool:
     results = check_analysis(settings.analysis)
     print(*results, sep="\n", file=sys.stderr)
     # The updater runs at the lowest priority, so its timing says nothing about the release.
-    return all(result.verdict is not Verdict.FAIL for result in results if result.name != "Headroom")
+    return all(result.verdict is not CheckStatus.FAIL for result in results if result.name != "Headroom")
 
 
 def comes_up(settings: Settings, data_dir: Path, limit_s: float) -> bool:

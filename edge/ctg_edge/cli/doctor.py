@@ -13,7 +13,7 @@ from ctg_edge.doctor.analysis import check_analysis
 from ctg_edge.doctor.box import check_clock, check_disk, check_power
 from ctg_edge.doctor.monitor import check_port, check_through_runtime
 from ctg_edge.doctor.outputs import check_outputs
-from ctg_edge.doctor.result import Result, Verdict
+from ctg_edge.doctor.result import CheckResult, CheckStatus
 from ctg_edge.domain.settings import Settings
 from ctg_edge.store import default_data_dir
 
@@ -32,22 +32,24 @@ def main(args: argparse.Namespace) -> int:
     failures = 0
     for result in _checks(args):
         print(result, flush=True)
-        failures += result.verdict is Verdict.FAIL
+        failures += result.verdict is CheckStatus.FAIL
     print(f"\n{failures} of the checks failed." if failures else "\nNo check failed.")
     return 1 if failures else 0
 
 
-def _checks(args: argparse.Namespace) -> Iterator[Result]:
+def _checks(args: argparse.Namespace) -> Iterator[CheckResult]:
     path = args.config or (SETTINGS_FILE if SETTINGS_FILE.exists() else None)
     data_dir = args.data_dir or default_data_dir()
     settings, error = load_settings_or_defaults(path)
     if error:
-        yield Result("Settings", Verdict.FAIL, error, "Correct the file, and restart. The other settings are in force.")
+        yield CheckResult(
+            "Settings", CheckStatus.FAIL, error, "Correct the file, and restart. The other settings are in force."
+        )
     elif any(0 < len(token) < SAFE_TOKEN for token in (settings.screen.view_token, settings.screen.control_token)):
         advice = f"Use {SAFE_TOKEN} or more random characters."
-        yield Result("Settings", Verdict.WARN, f"{path}: a token of the screen is short", advice)
+        yield CheckResult("Settings", CheckStatus.WARN, f"{path}: a token of the screen is short", advice)
     else:
-        yield Result("Settings", Verdict.OK, str(path or "The defaults"))
+        yield CheckResult("Settings", CheckStatus.OK, str(path or "The defaults"))
     yield from _check_link(settings, args)
     yield from check_outputs(settings.annunciator, data_dir)
     yield from check_disk(data_dir)
@@ -56,7 +58,7 @@ def _checks(args: argparse.Namespace) -> Iterator[Result]:
     yield from check_analysis(settings.analysis)
 
 
-def _check_link(settings: Settings, args: argparse.Namespace) -> list[Result]:
+def _check_link(settings: Settings, args: argparse.Namespace) -> list[CheckResult]:
     port = settings.link.port or os.environ.get("CTG_EDGE_PORT", "")
     state = read_state(replace(settings.screen, http=args.http) if args.http else find_runtime(settings.screen))
     if state and not args.port:

@@ -6,7 +6,7 @@ import sys
 
 import msgspec
 
-from ctg_edge.doctor.result import Result, Verdict
+from ctg_edge.doctor.result import CheckResult, CheckStatus
 from ctg_edge.doctor.trial import Trial
 from ctg_edge.domain.settings import AnalysisSettings
 
@@ -16,45 +16,51 @@ TOO_SLOW_S = 1.0
 _REINSTALL = "Install the release again, or write the card again."
 
 
-def check_analysis(settings: AnalysisSettings) -> list[Result]:
+def check_analysis(settings: AnalysisSettings) -> list[CheckResult]:
     command = [sys.executable, "-P", "-m", "ctg_edge.doctor.trial", msgspec.json.encode(settings).decode()]
     child = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
     if child.returncode == 0:
         return judge(msgspec.json.decode(child.stdout.splitlines()[-1], type=Trial))
     cause = signal.strsignal(-child.returncode) if child.returncode < 0 else child.stderr.strip().rpartition("\n")[2]
-    return [Result("Analysis", Verdict.FAIL, f"It cannot run here: {cause}", _REINSTALL)]
+    return [CheckResult("Analysis", CheckStatus.FAIL, f"It cannot run here: {cause}", _REINSTALL)]
 
 
-def judge(trial: Trial) -> list[Result]:
+def judge(trial: Trial) -> list[CheckResult]:
     return [_models(trial), _alarm(trial), _headroom(trial)]
 
 
-def _models(trial: Trial) -> Result:
+def _models(trial: Trial) -> CheckResult:
     if trial.refused or trial.risk is None:
         advice = f"If analysis.risk_model is set, correct or clear it. Otherwise: {_REINSTALL}"
-        return Result("Models", Verdict.FAIL, trial.refused or "The risk model gives no score", advice)
+        return CheckResult("Models", CheckStatus.FAIL, trial.refused or "The risk model gives no score", advice)
     if trial.corrected:
         found = (
             "The risk model still scores, but it was trained for an earlier engine, and these features of it have "
             f"been corrected since: {', '.join(trial.corrected)}"
         )
         advice = "Train it again with this release's `ctg-train train`, or clear analysis.risk_model."
-        return Result("Models", Verdict.WARN, found, advice)
-    return Result("Models", Verdict.OK, ", ".join(f"{name} {version}" for name, version in trial.models.items()))
+        return CheckResult("Models", CheckStatus.WARN, found, advice)
+    return CheckResult(
+        "Models", CheckStatus.OK, ", ".join(f"{name} {version}" for name, version in trial.models.items())
+    )
 
 
-def _alarm(trial: Trial) -> Result:
+def _alarm(trial: Trial) -> CheckResult:
     if trial.alarm is None:
-        return Result("Analysis", Verdict.FAIL, "A synthetic bradycardia raised no high-priority alarm", _REINSTALL)
-    return Result("Analysis", Verdict.OK, f"A synthetic bradycardia raised the high-priority alarm {trial.alarm}")
+        return CheckResult(
+            "Analysis", CheckStatus.FAIL, "A synthetic bradycardia raised no high-priority alarm", _REINSTALL
+        )
+    return CheckResult(
+        "Analysis", CheckStatus.OK, f"A synthetic bradycardia raised the high-priority alarm {trial.alarm}"
+    )
 
 
-def _headroom(trial: Trial) -> Result:
+def _headroom(trial: Trial) -> CheckResult:
     found = (
         f"A second of trace takes {trial.mean_s * 1000:.2f} ms on average and {trial.slowest_s * 1000:.0f} ms at worst,"
         f" which leaves {max(0, 1 - trial.slowest_s):.0%} of it free"
     )
     if trial.slowest_s < SLOW_S:
-        return Result("Headroom", Verdict.OK, found)
-    verdict = Verdict.WARN if trial.slowest_s < TOO_SLOW_S else Verdict.FAIL
-    return Result("Headroom", verdict, found, "Stop other programs, and check the power supply and the cooling.")
+        return CheckResult("Headroom", CheckStatus.OK, found)
+    verdict = CheckStatus.WARN if trial.slowest_s < TOO_SLOW_S else CheckStatus.FAIL
+    return CheckResult("Headroom", verdict, found, "Stop other programs, and check the power supply and the cooling.")

@@ -4,7 +4,7 @@ import json
 import os
 from pathlib import Path
 
-from ctg_edge.doctor.result import Result, Verdict
+from ctg_edge.doctor.result import CheckResult, CheckStatus
 from ctg_edge.domain.settings import LinkSettings
 from ctg_edge.domain.state import State
 from ctg_edge.errors import InputError
@@ -24,43 +24,56 @@ _CHECK_TAP = (
 )
 
 
-def check_through_runtime(state: State, listen_only: bool = False) -> list[Result]:
+def check_through_runtime(state: State, listen_only: bool = False) -> list[CheckResult]:
     """The runtime holds the port, and knows what is on it. Nothing here disturbs it."""
     link = state.link
     if not state.receiving:
         search = "To try every protocol and baud rate, stop the runtime and run this again (on the image: type find)."
         found = link.problem or "The runtime gets no data"
-        return [Result("Monitor", Verdict.FAIL, found, f"{_CHECK_TAP if listen_only else _CHECK_CABLE} {search}")]
+        return [
+            CheckResult("Monitor", CheckStatus.FAIL, found, f"{_CHECK_TAP if listen_only else _CHECK_CABLE} {search}")
+        ]
     found = f"{link.monitor or 'A monitor'} is sending to the runtime: {link.frames} frames, {link.rejected} rejected"
     # One frame is often cut when the cable goes in.
     if link.rejected > 1 + MOST_REJECTED_SHARE * link.frames:
-        return [Result("Monitor", Verdict.WARN, found, "Check the ground wire and the plugs, or use a shorter cable.")]
-    return [Result("Monitor", Verdict.OK, found)]
+        return [
+            CheckResult(
+                "Monitor", CheckStatus.WARN, found, "Check the ground wire and the plugs, or use a shorter cable."
+            )
+        ]
+    return [CheckResult("Monitor", CheckStatus.OK, found)]
 
 
-def check_port(settings: LinkSettings) -> list[Result]:
+def check_port(settings: LinkSettings) -> list[CheckResult]:
     port = settings.port
     others = ", ".join(usb_adapters()) or "none"
     if not port:
-        return [Result("Port", Verdict.FAIL, "No port is set", f"Give --port or link.port. USB adapters: {others}.")]
+        return [
+            CheckResult(
+                "Port", CheckStatus.FAIL, "No port is set", f"Give --port or link.port. USB adapters: {others}."
+            )
+        ]
     if _is_console(port):
         advice = "Remove its console= from cmdline.txt and reboot, or use a USB adapter."
-        return [Result("Port", Verdict.FAIL, f"{port} is a Linux console", advice)]
+        return [CheckResult("Port", CheckStatus.FAIL, f"{port} is a Linux console", advice)]
     try:
         found = probe(settings)
     except InputError as error:
         advice = f"Plug the adapter in, stop whatever holds it, or set link.port. USB adapters: {others}."
-        return [Result("Port", Verdict.FAIL, str(error), advice)]
-    opened = Result("Port", Verdict.OK, f"{port} opens")
+        return [CheckResult("Port", CheckStatus.FAIL, str(error), advice)]
+    opened = CheckResult("Port", CheckStatus.OK, f"{port} opens")
     if found is None:
         advice = _CHECK_TAP if settings.listen_only else _CHECK_CABLE
-        return [opened, Result("Monitor", Verdict.FAIL, "Nothing answers in any protocol or baud rate", advice)]
+        return [
+            opened,
+            CheckResult("Monitor", CheckStatus.FAIL, "Nothing answers in any protocol or baud rate", advice),
+        ]
     if found.candidate not in candidates(settings):
-        return [opened, Result("Monitor", Verdict.FAIL, found.describe(), _what_to_set(found.candidate))]
+        return [opened, CheckResult("Monitor", CheckStatus.FAIL, found.describe(), _what_to_set(found.candidate))]
     if found.second is None:
         advice = "It gives its name and no trace. Plug a transducer in, and check its serial mode."
-        return [opened, Result("Monitor", Verdict.FAIL, found.describe(), advice)]
-    return [opened, Result("Monitor", Verdict.OK, found.describe())]
+        return [opened, CheckResult("Monitor", CheckStatus.FAIL, found.describe(), advice)]
+    return [opened, CheckResult("Monitor", CheckStatus.OK, found.describe())]
 
 
 def _what_to_set(found: Candidate) -> str:

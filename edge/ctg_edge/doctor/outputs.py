@@ -10,18 +10,18 @@ from ctg_edge.annunciator.process import BUSY_TICK_S
 from ctg_edge.annunciator.signaller import Signaller
 from ctg_edge.annunciator.signals import SELF_TEST
 from ctg_edge.annunciator.speaker import Speaker
-from ctg_edge.doctor.result import Result, Verdict
+from ctg_edge.doctor.result import CheckResult, CheckStatus
 from ctg_edge.domain.settings import AnnunciatorSettings
 
 SOUND_CARDS = Path("/proc/asound/cards")
 
 
-def check_outputs(settings: AnnunciatorSettings, data_dir: Path) -> list[Result]:
+def check_outputs(settings: AnnunciatorSettings, data_dir: Path) -> list[CheckResult]:
     address = address_of(data_dir)
     status = _test_running(address) if is_bound(address) else _test_here(settings)
     if status is None:
         advice = "Run this with sudo. If it still does not answer, restart the box."
-        return [Result("Sound", Verdict.FAIL, "The sound and lamp process does not answer", advice)]
+        return [CheckResult("Sound", CheckStatus.FAIL, "The sound and lamp process does not answer", advice)]
     sound = (
         "It played one beep. If you heard none, check the speaker's plug and power, or set annunciator.sound_device. "
         f"Sound devices: {_sound_devices()}"
@@ -29,13 +29,15 @@ def check_outputs(settings: AnnunciatorSettings, data_dir: Path) -> list[Result]
     lamp = "It lit red, yellow and cyan in turn, and buzzed once. If you saw none of it, check the wiring"
     if status.visible or status.audible:
         sound = lamp = "It works, and is signalling an alarm, so no test was played"
-    results = [Result("Sound", Verdict.OK, sound), Result("Lamp", Verdict.OK, lamp)]
+    results = [CheckResult("Sound", CheckStatus.OK, sound), CheckResult("Lamp", CheckStatus.OK, lamp)]
     if status.sound.fault:
         advice = f"Plug in a speaker, or set annunciator.sound_device. Sound devices: {_sound_devices()}."
-        results[0] = Result("Sound", Verdict.FAIL, status.sound.fault, advice)
+        results[0] = CheckResult("Sound", CheckStatus.FAIL, status.sound.fault, advice)
     if status.panel.fault:
         advice = "For a lamp, buzzer and button, check annunciator.gpio_chip, the five lines and the gpio group."
-        results[1] = Result("Lamp", Verdict.FAIL if status.panel.worked else Verdict.WARN, status.panel.fault, advice)
+        results[1] = CheckResult(
+            "Lamp", CheckStatus.FAIL if status.panel.worked else CheckStatus.WARN, status.panel.fault, advice
+        )
     return results
 
 

@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 
-class Verdict(StrEnum):
+class CheckStatus(StrEnum):
     OK = "ok"
     WARN = "warn"
     """The box monitors, with less than it could have."""
@@ -12,9 +12,9 @@ class Verdict(StrEnum):
     SKIP = "n/a"
 
 
-class Result(NamedTuple):
+class CheckResult(NamedTuple):
     name: str
-    verdict: Verdict
+    verdict: CheckStatus
     found: str
     advice: str = ""
 

@@ -19,7 +19,7 @@ _NICHD_GRADES = {"I": "normal", "II": "suspicious", "III": "pathological"}
 
 
 @dataclass(frozen=True)
-class Panel:
+class ChartPanel:
     left: float
     bottom: float
     width: float
@@ -54,11 +54,11 @@ class Panel:
         return start_s < self.to_s and (end_s > self.from_s or start_s == self.from_s)
 
 
-def shade_normal_band(pen: Pen, rates: Panel) -> None:
+def shade_normal_band(pen: Pen, rates: ChartPanel) -> None:
     pen.box(rates.left, rates.y(LOWEST_NORMAL_BPM), rates.right, rates.y(HIGHEST_NORMAL_BPM), NORMAL_BAND)
 
 
-def mark_doubts(pen: Pen, rates: Panel, subject: Subject, words_y: float) -> None:
+def mark_doubts(pen: Pen, rates: ChartPanel, subject: Subject, words_y: float) -> None:
     """A dashed line with words beside it, where the trace stops being surely hers, or its events stop being final."""
     _ = subject.translate
     doubts = (
@@ -73,7 +73,7 @@ def mark_doubts(pen: Pen, rates: Panel, subject: Subject, words_y: float) -> Non
         pen.text(min(left + 3, rates.right - width_of(words, 8, bold=True)), y, words, 8, RED, bold=True)
 
 
-def draw_classes(pen: Pen, lane: Panel, subject: Subject) -> None:
+def draw_classes(pen: Pen, lane: ChartPanel, subject: Subject) -> None:
     """One row a fetus. A class is drawn from the minute it was shown, and named wherever its name fits."""
     height = lane.height / len(subject.fetuses)
     for row, fetus in enumerate(subject.fetuses):

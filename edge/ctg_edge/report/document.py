@@ -10,7 +10,7 @@ from reportlab.lib.units import cm, mm
 from reportlab.pdfgen.canvas import Canvas
 
 from ctg_edge import __version__
-from ctg_edge.report.chart import Panel
+from ctg_edge.report.chart import ChartPanel
 from ctg_edge.report.log import draw_log, log_pages
 from ctg_edge.report.mother import draw_readings, reading_pages
 from ctg_edge.report.paper import Paper, sheet_starts_s
@@ -32,7 +32,7 @@ def write_report(subject: Subject, paper: Paper, page_size: str, file: BinaryIO)
     _ = subject.translate
     width, height = PAGE_SIZES[page_size]
     duration_s = subject.recording.duration_s
-    area = Panel((width - paper.width) / 2, _BOTTOM, paper.width, height - _TOP - _BOTTOM, 0, duration_s)
+    area = ChartPanel((width - paper.width) / 2, _BOTTOM, paper.width, height - _TOP - _BOTTOM, 0, duration_s)
     sheets = {start_s: page for page, start_s in enumerate(sheet_starts_s(subject, paper), 2)}
 
     def page_at(t_s: float) -> int | None:
@@ -72,7 +72,7 @@ def write_report(subject: Subject, paper: Paper, page_size: str, file: BinaryIO)
     canvas.save()
 
 
-def _frame(pen: Pen, area: Panel, subject: Subject, heading: str, page: str) -> None:
+def _frame(pen: Pen, area: ChartPanel, subject: Subject, heading: str, page: str) -> None:
     _ = subject.translate
     y = area.top + 9.5 * mm
     pen.text(area.left, y, shortened(f"CTG {subject.recording.name}", 12, 88 * mm, bold=True), 12, bold=True)
@@ -94,7 +94,7 @@ def _frame(pen: Pen, area: Panel, subject: Subject, heading: str, page: str) -> 
     pen.text(left + _CHECK_CM * cm / 2, y + 4, check, 6, GREY, align="centre")
 
 
-def _name(pen: Pen, area: Panel, subject: Subject, warnings: str) -> None:
+def _name(pen: Pen, area: ChartPanel, subject: Subject, warnings: str) -> None:
     """The heading's second line: whose trace it is, and what a reader of any one page must know."""
     y = area.top + 5.2 * mm
     pen.text(area.right, y, warnings, 8, RED, bold=True, align="right")

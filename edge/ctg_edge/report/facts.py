@@ -6,6 +6,7 @@ import numpy as np
 
 from ctg_edge.domain.alarm import Priority
 from ctg_edge.domain.findings import Event
+from ctg_edge.domain.thresholds import NICHD_PROLONGED_S
 from ctg_edge.report.labels import alarm_label
 from ctg_edge.report.subject import Subject
 from ctg_edge.words import N_
@@ -19,7 +20,7 @@ _OUTCOMES = {
     "Apgar5": N_("Apgar at 5 min"),
 }
 _NOT_FINAL = N_("The latest decelerations and other events are not counted yet: read the strip.")
-_LISTED_DECELERATION_S = 120
+_LISTED_DECELERATION_S = NICHD_PROLONGED_S
 """The shortest that any of the guidelines calls prolonged."""
 
 

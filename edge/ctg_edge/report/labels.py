@@ -3,7 +3,7 @@
 from reportlab.lib.units import mm
 
 from ctg_edge.domain.alarm import Alarm
-from ctg_edge.report.chart import Panel
+from ctg_edge.report.chart import ChartPanel
 from ctg_edge.report.pen import ALARM_COLOURS, GREY, INK, NOTE, Pen, shortened, width_of
 from ctg_edge.report.subject import Subject
 from ctg_edge.words.entries import PRIORITY_WORDS, REMARK_WORDS, alarm_text, fetus_name, remark_text
@@ -35,7 +35,7 @@ def alarm_label(alarm: Alarm, subject: Subject) -> str:
     return alarm_text(alarm) + (f" ({fetus_name(alarm.fetus or 1, subject.translate)})" if named else "")
 
 
-def draw_alarms(pen: Pen, lane: Panel, subject: Subject) -> None:
+def draw_alarms(pen: Pen, lane: ChartPanel, subject: Subject) -> None:
     """The most urgent are placed first, so any that find no room are the least urgent."""
     _ = subject.translate
     rows = _Rows(int(lane.height / _ALARM_ROW))
@@ -58,7 +58,7 @@ def draw_alarms(pen: Pen, lane: Panel, subject: Subject) -> None:
         pen.text(lane.right, lane.top + 2, more, _TEXT, GREY, align="right")
 
 
-def draw_remarks(pen: Pen, lane: Panel, strip_top: float, subject: Subject) -> None:
+def draw_remarks(pen: Pen, lane: ChartPanel, strip_top: float, subject: Subject) -> None:
     """Notes are placed first, and the oximeter's many readings last."""
     _ = subject.translate
     rows = _Rows(int((lane.height - _TEXT) / _NOTE_ROW))

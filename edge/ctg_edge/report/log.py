@@ -9,7 +9,7 @@ from reportlab.lib.units import mm
 from ctg_edge.domain.alarm import Alarm
 from ctg_edge.domain.findings import Event
 from ctg_edge.domain.state import Remark
-from ctg_edge.report.chart import Panel
+from ctg_edge.report.chart import ChartPanel
 from ctg_edge.report.facts import long_decelerations
 from ctg_edge.report.labels import alarm_label
 from ctg_edge.report.pen import ALARM_COLOURS, GREY, RULE, Pen, wrapped
@@ -31,7 +31,7 @@ _COLUMNS = {
 _TEXT_WIDTH = 118 * mm
 
 
-class Line(NamedTuple):
+class LogLine(NamedTuple):
     cells: tuple[str, ...]
     colour: str | None = None
 
@@ -46,7 +46,7 @@ class _Row(NamedTuple):
     acknowledged: Sequence[str] = ()
 
 
-def log_pages(subject: Subject, height: float, page_at: Callable[[float], int | None]) -> list[list[Line]]:
+def log_pages(subject: Subject, height: float, page_at: Callable[[float], int | None]) -> list[list[LogLine]]:
     timed = [(alarm.start_s, _of_alarm(alarm, subject)) for alarm in subject.alarms]
     timed += [(int(event.start_s), _of_deceleration(event, subject)) for event in long_decelerations(subject)]
     timed += [(remark.t_s, _of_remark(remark, subject)) for remark in subject.remarks if remark.kind != "maternal"]
@@ -54,7 +54,7 @@ def log_pages(subject: Subject, height: float, page_at: Callable[[float], int | 
     for t_s, row in sorted(timed, key=lambda pair: pair[0]):
         when = ([subject.time(t_s, with_seconds=True)], [str(page_at(max(t_s, 0)) or "")])
         rows = zip_longest(*when, row.kind, row.text, row.lasted, row.acknowledged, fillvalue="")
-        lines += [Line(cells, None if index else row.colour) for index, cells in enumerate(rows)]
+        lines += [LogLine(cells, None if index else row.colour) for index, cells in enumerate(rows)]
     count = int((height - _HEADING) / _LINE)
     return [lines[first : first + count] for first in range(0, len(lines), count)]
 
@@ -92,7 +92,7 @@ def _of_remark(remark: Remark, subject: Subject) -> _Row:
     return _Row(None, [subject.translate(REMARK_WORDS[remark.kind])], wrapped(remark.text, _TEXT, _TEXT_WIDTH))
 
 
-def draw_log(pen: Pen, area: Panel, lines: Sequence[Line], _: Translate) -> None:
+def draw_log(pen: Pen, area: ChartPanel, lines: Sequence[LogLine], _: Translate) -> None:
     pen.text(area.left, area.top - 5 * mm, _("Alarms and notes"), 11, bold=True)
     y = area.top - _HEADING + 2 * mm
     for name, x in _COLUMNS.items():

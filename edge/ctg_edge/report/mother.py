@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from reportlab.lib.units import mm
 
-from ctg_edge.report.chart import Panel
+from ctg_edge.report.chart import ChartPanel
 from ctg_edge.report.pen import Pen, shortened
 from ctg_edge.report.subject import Subject
 from ctg_edge.words import Translate
@@ -27,7 +27,7 @@ def reading_pages(subject: Subject, height: float) -> list[list[str]]:
     return [lines[first : first + count] for first in range(0, len(lines), count)]
 
 
-def draw_readings(pen: Pen, area: Panel, lines: Sequence[str], _: Translate) -> None:
+def draw_readings(pen: Pen, area: ChartPanel, lines: Sequence[str], _: Translate) -> None:
     pen.text(area.left, area.top - 5 * mm, _("The mother's readings"), 11, bold=True)
     width = area.width / _COLUMNS
     for index, line in enumerate(lines):

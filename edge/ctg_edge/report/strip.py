@@ -7,7 +7,7 @@ from reportlab.lib.units import mm
 
 from ctg_edge.domain.findings import Event
 from ctg_edge.domain.trace import SAMPLE_HZ
-from ctg_edge.report.chart import Panel, draw_classes, mark_doubts, shade_normal_band
+from ctg_edge.report.chart import ChartPanel, draw_classes, mark_doubts, shade_normal_band
 from ctg_edge.report.labels import draw_alarms, draw_remarks
 from ctg_edge.report.paper import TOCO_HEIGHT, TOCO_RANGE, Paper
 from ctg_edge.report.pen import BASELINE_COLOURS, GREY, INK, TRACE_COLOURS, Pen, width_of
@@ -44,7 +44,7 @@ _KEY_HEIGHT = 5 * mm
 _SMALL = 6
 
 
-def draw_sheet(pen: Pen, area: Panel, subject: Subject, paper: Paper) -> None:
+def draw_sheet(pen: Pen, area: ChartPanel, subject: Subject, paper: Paper) -> None:
     """`area` is the room on the page, and the stretch of time to fill it with."""
     alarms = replace(area, bottom=area.top - _ALARMS_HEIGHT, height=_ALARMS_HEIGHT)
     rates = replace(_under(alarms, paper.rate_height), low=paper.low_bpm, high=paper.high_bpm)
@@ -73,11 +73,11 @@ def draw_sheet(pen: Pen, area: Panel, subject: Subject, paper: Paper) -> None:
     _key(pen, area, subject)
 
 
-def _under(panel: Panel, height: float, gap: float = 0) -> Panel:
+def _under(panel: ChartPanel, height: float, gap: float = 0) -> ChartPanel:
     return replace(panel, bottom=panel.bottom - gap - height, height=height, low=0)
 
 
-def _grid(pen: Pen, panel: Panel, paper: Paper, fine_step: float, labelled: range) -> None:
+def _grid(pen: Pen, panel: ChartPanel, paper: Paper, fine_step: float, labelled: range) -> None:
     fine_s = 10 if paper.cm_per_min == 3 else 30
     for step_s, values, colour, width in (
         (fine_s, np.arange(panel.low, panel.high + 1, fine_step).tolist(), _FINE, 0.3),
@@ -92,7 +92,7 @@ def _grid(pen: Pen, panel: Panel, paper: Paper, fine_step: float, labelled: rang
         pen.text(panel.right + 3, panel.y(value) - 2.3, str(value), 7, GREY)
 
 
-def _times(pen: Pen, rates: Panel, subject: Subject, paper: Paper) -> None:
+def _times(pen: Pen, rates: ChartPanel, subject: Subject, paper: Paper) -> None:
     every_min = 5 if paper.cm_per_min == 1 else 1
     for t_s in range(int(rates.from_s), int(rates.to_s) + 1, 60):
         if subject.minute_of_day(t_s) % every_min == 0:
@@ -101,7 +101,7 @@ def _times(pen: Pen, rates: Panel, subject: Subject, paper: Paper) -> None:
             pen.text(x, rates.bottom - 4 * mm, subject.time(t_s), 8, align="centre")
 
 
-def _event(pen: Pen, panel: Panel, event: Event, subject: Subject) -> None:
+def _event(pen: Pen, panel: ChartPanel, event: Event, subject: Subject) -> None:
     left, right = panel.x(event.start_s), panel.x(event.end_s)
     pen.box(left, panel.bottom, right, panel.top, _EVENT_COLOURS[event.kind], _EVENT_OPACITY)
     if event.kind == "contraction":
@@ -116,7 +116,7 @@ def _event(pen: Pen, panel: Panel, event: Event, subject: Subject) -> None:
     pen.text((left + right) / 2, y, name + whose, _SMALL, align="centre")
 
 
-def _trace(pen: Pen, panel: Panel, subject: Subject, channel: str) -> None:
+def _trace(pen: Pen, panel: ChartPanel, subject: Subject, channel: str) -> None:
     first = max(int(panel.from_s), 0) * SAMPLE_HZ
     samples = subject.recording.signals[channel][first : int(panel.to_s) * SAMPLE_HZ + 1]
     drawn = np.flatnonzero(samples)
@@ -127,7 +127,7 @@ def _trace(pen: Pen, panel: Panel, subject: Subject, channel: str) -> None:
     pen.curve(x, y, joined, TRACE_COLOURS[channel], 0.4 if channel == "mhr" else 0.6)
 
 
-def _baseline(pen: Pen, rates: Panel, subject: Subject, fetus: int) -> None:
+def _baseline(pen: Pen, rates: ChartPanel, subject: Subject, fetus: int) -> None:
     """As the screen gave it at each minute, drawn over the minute that led there if the fetus was heard in it."""
     channels = [f"fhr{fetus}"] if len(subject.fetuses) > 1 else ["fhr1", "fhr2"]
 
@@ -146,7 +146,7 @@ def _baseline(pen: Pen, rates: Panel, subject: Subject, fetus: int) -> None:
     pen.curve(rates.xs(t_s), rates.ys(bpm), joined, BASELINE_COLOURS[fetus], 0.8, _BASELINE_DASH)
 
 
-def _key(pen: Pen, area: Panel, subject: Subject) -> None:
+def _key(pen: Pen, area: ChartPanel, subject: Subject) -> None:
     signals = subject.recording.signals
     _ = subject.translate
     names = {"fhr1": f"{_('FHR')} 1", "fhr2": f"{_('FHR')} 2", "mhr": _("Maternal rate")}

@@ -11,7 +11,7 @@ from ctg_edge.domain.thresholds import HIGHEST_NORMAL_BPM, LOWEST_NORMAL_BPM
 from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.recordings.recording import Signal
 from ctg_edge.report import facts
-from ctg_edge.report.chart import Panel, draw_classes, mark_doubts, shade_normal_band
+from ctg_edge.report.chart import ChartPanel, draw_classes, mark_doubts, shade_normal_band
 from ctg_edge.report.paper import TOCO_RANGE, Paper
 from ctg_edge.report.pen import (
     ALARM_COLOURS,
@@ -44,7 +44,7 @@ _CAUTION = N_(
 )
 
 
-def draw_summary(pen: Pen, area: Panel, subject: Subject, paper: Paper, pages: Mapping[int, int]) -> None:
+def draw_summary(pen: Pen, area: ChartPanel, subject: Subject, paper: Paper, pages: Mapping[int, int]) -> None:
     """`pages` gives the page of each sheet, by its start."""
     _ = subject.translate
     columns = {_("Recording"): facts.about_recording(subject)}
@@ -85,7 +85,7 @@ def _lines(rows: list[Fact], width: float, most_lines: int) -> list[Fact]:
 
 
 def _overview(
-    pen: Pen, area: Panel, rates_height: float, subject: Subject, paper: Paper, pages: Mapping[int, int]
+    pen: Pen, area: ChartPanel, rates_height: float, subject: Subject, paper: Paper, pages: Mapping[int, int]
 ) -> None:
     _ = subject.translate
     classes = replace(area, height=3.4 * mm * len(subject.fetuses))
@@ -129,7 +129,7 @@ def _overview(
                 pen.box(left, y, max(area.x(subject.end_of(alarm)), left + 1), y + 2 * mm, colour)
 
 
-def _course(pen: Pen, rates: Panel, subject: Subject, fetus: int) -> None:
+def _course(pen: Pen, rates: ChartPanel, subject: Subject, fetus: int) -> None:
     """The labour's own reference baseline, and a number at each minute at which the count of risk alerts rose."""
     _ = subject.translate
     minutes = [minute for minute in subject.minutes if minute.fetus == fetus]
@@ -149,7 +149,7 @@ def _course(pen: Pen, rates: Panel, subject: Subject, fetus: int) -> None:
         pen.text(rates.x(alerts[0].t_s) - 6, y, _("Risk alerts") + whose, 7, _ALERT, align="right")
 
 
-def _squeezed(pen: Pen, panel: Panel, signal: Signal, colour: str) -> None:
+def _squeezed(pen: Pen, panel: ChartPanel, signal: Signal, colour: str) -> None:
     """The median of each short stretch in which most samples are present."""
     size = -(-len(signal) // _OVERVIEW_POINTS)
     stretches = np.sort(signal[: len(signal) // size * size].reshape(-1, size))

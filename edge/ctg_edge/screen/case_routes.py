@@ -12,7 +12,7 @@ from ctg_edge.screen import usb
 from ctg_edge.screen.access import Role
 from ctg_edge.screen.archive import Archive
 from ctg_edge.screen.making import FORMS, Made, Maker, Wish
-from ctg_edge.screen.messages import Span, as_json
+from ctg_edge.screen.messages import RequestedSpan, as_json
 from ctg_edge.screen.pin import Gate
 from ctg_edge.screen.span_answers import SpanAnswers
 from ctg_edge.store.reader import Reader, StoredCase
@@ -50,7 +50,9 @@ class CaseRoutes:
     async def _review(self, request: web.Request) -> web.StreamResponse:
         await self._gate.admit(request, self._gate.role_for_cases)
         case, part = await self._case(request), request.match_info["part"]
-        await self._gate.record(request, "review", case=case.id, part=part, **msgspec.structs.asdict(Span.of(request)))
+        await self._gate.record(
+            request, "review", case=case.id, part=part, **msgspec.structs.asdict(RequestedSpan.of(request))
+        )
         answer = self._spans.trace if part == "trace" else self._spans.record
         return await answer(request, case, case.end_s)
 

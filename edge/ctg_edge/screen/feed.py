@@ -30,7 +30,7 @@ def pack_second(rows: bytearray, index: int, second: Second) -> None:
     ROW.pack_into(rows, index * ROW.size, *samples, second.received, second.movement)
 
 
-class Line(NamedTuple):
+class JsonEntry(NamedTuple):
     """An entry as JSON, which takes a quarter of the memory of its objects."""
 
     kind: Kind
@@ -38,7 +38,7 @@ class Line(NamedTuple):
     json: bytes
 
     @classmethod
-    def of(cls, entry: Entry) -> "Line":
+    def of(cls, entry: Entry) -> "JsonEntry":
         return cls(
             KINDS[type(entry)], entry.t_s if isinstance(entry, Minute | Remark) else entry.start_s, encode(entry)
         )
@@ -47,7 +47,7 @@ class Line(NamedTuple):
 class Recent(NamedTuple):
     """The entries that memory holds of a case."""
 
-    lines: list[Line]
+    lines: list[JsonEntry]
     whole_from_s: float
     """Every entry dated this or later is among them."""
     awaited_s: int
@@ -66,7 +66,7 @@ class Feed:
         self._entry_bytes = entry_bytes
         self._lock = threading.Lock()
         self._rows = bytearray(trace_s * ROW.size)
-        self._lines: deque[tuple[int, Line]] = deque()
+        self._lines: deque[tuple[int, JsonEntry]] = deque()
         self._case_id: str | None = None
         self._first_s: int | None = None
         self._end_s = self._held_bytes = self._forgotten_s = 0
@@ -92,7 +92,7 @@ class Feed:
             self._end_s = t_s + 1
 
     def add_entry(self, entry: Entry) -> None:
-        line = Line.of(entry)
+        line = JsonEntry.of(entry)
         with self._lock:
             self._lines.append((self._end_s, line))
             self.entries += 1
@@ -129,7 +129,7 @@ class Feed:
             lines = [line for _, line in self._lines]
             return Recent(lines, max(resumed_s, self._forgotten_s), min(self._forgotten_s, self._end_s))
 
-    def since(self, case_id: str, cursor: int) -> tuple[int, list[Line] | None]:
+    def since(self, case_id: str, cursor: int) -> tuple[int, list[JsonEntry] | None]:
         """The next cursor, and the entries added after this one, or None if some are no longer here."""
         with self._lock:
             count = self.entries - cursor

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ctg_edge.domain.settings import ScreenSettings
 from ctg_edge.errors import InputError
-from ctg_edge.screen.messages import Span
+from ctg_edge.screen.messages import RequestedSpan
 
 TIMEOUT_S = 600
 _LOWEST_PRIORITY = 19
@@ -34,7 +34,7 @@ FORMS = {
 """By the last part of the route. WFDB is two files, and so comes as a zip."""
 
 
-class Wish(Span):
+class Wish(RequestedSpan):
     """What part of a case is wanted, and how."""
 
     anonymous: bool = False

@@ -11,7 +11,7 @@ from ctg_edge.screen.feed import encode
 BODY_TIMEOUT_S = 5.0
 
 
-class Span(msgspec.Struct, forbid_unknown_fields=True):
+class RequestedSpan(msgspec.Struct, forbid_unknown_fields=True):
     from_s: Annotated[int, msgspec.Meta(ge=0)] | None = None
     to_s: Annotated[int, msgspec.Meta(ge=0)] | None = None
 

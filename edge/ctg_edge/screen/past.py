@@ -10,7 +10,7 @@ import numpy as np
 from ctg_edge.domain.state import Case
 from ctg_edge.domain.trace import SAMPLE_HZ
 from ctg_edge.screen.archive import Archive
-from ctg_edge.screen.feed import KINDS, ROW, Feed, Line, encode, pack_second
+from ctg_edge.screen.feed import KINDS, ROW, Feed, JsonEntry, encode, pack_second
 from ctg_edge.store.packing import Kind
 from ctg_edge.store.reader import Reader
 
@@ -48,7 +48,7 @@ def columns(rows: bytearray) -> dict[str, list[float]]:
     return {name: _column(rows, name) for name in CHANNELS + FLAGS}
 
 
-def _merge(kind: Kind, stored: list[Line], recent: list[Line]) -> list[Line]:
+def _merge(kind: Kind, stored: list[JsonEntry], recent: list[JsonEntry]) -> list[JsonEntry]:
     """Each entry once, in order of time. Memory has the latest version of an alarm."""
     if kind == "remark":
         # Two presses of the marker within a second are equal, and both count.
@@ -117,6 +117,6 @@ class Past:
         for t_s, second in await self._read(lambda reader: reader.seconds(self._case_id, from_s, to_s)):
             pack_second(rows, t_s - self._from_s, second)
 
-    async def _stored(self, kind: Kind, from_s: int, to_s: int) -> list[Line]:
+    async def _stored(self, kind: Kind, from_s: int, to_s: int) -> list[JsonEntry]:
         entries = await self._read(lambda reader: reader.entries(self._case_id, from_s, to_s, [kind]))
-        return [line for line in map(Line.of, entries) if line.t_s >= from_s]
+        return [line for line in map(JsonEntry.of, entries) if line.t_s >= from_s]

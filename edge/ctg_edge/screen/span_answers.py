@@ -10,7 +10,7 @@ from ctg_edge.screen.access import is_local
 from ctg_edge.screen.archive import Archive
 from ctg_edge.screen.feed import Feed
 from ctg_edge.screen.live import SEND_TIMEOUT_S
-from ctg_edge.screen.messages import Span
+from ctg_edge.screen.messages import RequestedSpan
 from ctg_edge.screen.past import Past
 
 MAX_TRACE_S = 24 * 3600
@@ -25,11 +25,11 @@ class SpanAnswers:
 
     async def record(self, request: web.Request, case: Case | None, end_s: int) -> web.StreamResponse:
         end_s = end_s + 1 if case else 0  # An entry can be dated at the very end of the latest second.
-        past = Past(self._feed, self._archive, case, *Span.of(request).within(end_s, end_s))
+        past = Past(self._feed, self._archive, case, *RequestedSpan.of(request).within(end_s, end_s))
         return await self._stream(request, past.record())
 
     async def trace(self, request: web.Request, case: Case | None, end_s: int) -> web.StreamResponse:
-        from_s, to_s = Span.of(request).within(end_s if case else 0, MAX_TRACE_S)
+        from_s, to_s = RequestedSpan.of(request).within(end_s if case else 0, MAX_TRACE_S)
         if to_s - from_s > MAX_TRACE_S:
             raise web.HTTPBadRequest(text=f"ask for at most {MAX_TRACE_S} s at a time")
         return await self._stream(request, Past(self._feed, self._archive, case, from_s, to_s).trace())

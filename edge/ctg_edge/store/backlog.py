@@ -17,7 +17,7 @@ _ITEM_BYTES = 300
 
 
 @dataclass(slots=True)
-class Run:
+class PackedSeconds:
     """Consecutive packed seconds."""
 
     start_s: int
@@ -52,7 +52,7 @@ class Amendment:
 
 
 Single = Case | EntryRow | Closing | Splitting | Amendment
-Item = Single | Run | list[Single]
+Item = Single | PackedSeconds | list[Single]
 """What is in one list is never written in part."""
 
 
@@ -60,7 +60,7 @@ class Backlog:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._items: deque[Item] = deque()
-        self._growing: Run | None = None
+        self._growing: PackedSeconds | None = None
         self._bytes = 0
         self.overflowing = False
         self._lost = 0
@@ -76,7 +76,7 @@ class Backlog:
                 return
             run = self._growing
             if run is None or len(run.seconds) != (t_s - run.start_s) * SECOND_BYTES or t_s - run.start_s >= MAX_RUN_S:
-                run = self._growing = Run(t_s, bytearray(), unix)
+                run = self._growing = PackedSeconds(t_s, bytearray(), unix)
                 self._append(run)
             run.seconds += packed
             run.last_unix = unix
@@ -121,4 +121,4 @@ def _size(item: Item) -> int:
         return _ITEM_BYTES + sum(map(_size, item if isinstance(item, list) else item.rows))
     if isinstance(item, EntryRow):
         return _ITEM_BYTES + len(item.body) + len(item.analyses or b"")
-    return _ITEM_BYTES + (len(item.seconds) if isinstance(item, Run) else 0)
+    return _ITEM_BYTES + (len(item.seconds) if isinstance(item, PackedSeconds) else 0)

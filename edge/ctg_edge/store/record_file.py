@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ctg_edge.domain.state import Case
 from ctg_edge.store import damage, retention, schema, tables
-from ctg_edge.store.backlog import Amendment, Closing, Item, Run, Splitting
+from ctg_edge.store.backlog import Amendment, Closing, Item, PackedSeconds, Splitting
 from ctg_edge.store.packing import EntryRow
 
 _PAGE_BYTES = 1024
@@ -41,10 +41,10 @@ class RecordFile:
         with self._transaction() as connection:
             case, number = self._case, self._number
             singles = (single for item in items for single in (item if isinstance(item, list) else [item]))
-            for are_rows, group in groupby(singles, lambda item: isinstance(item, Run | EntryRow)):
+            for are_rows, group in groupby(singles, lambda item: isinstance(item, PackedSeconds | EntryRow)):
                 if are_rows:
                     rows = list(group)
-                    runs = [row for row in rows if isinstance(row, Run)]
+                    runs = [row for row in rows if isinstance(row, PackedSeconds)]
                     tables.add_rows(connection, number, runs, [row for row in rows if isinstance(row, EntryRow)])
                     continue
                 for item in group:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ctg_edge.domain.alarm import Alarm
 from ctg_edge.domain.state import Case, Remark
-from ctg_edge.store.backlog import Amendment, Closing, Run, Splitting
+from ctg_edge.store.backlog import Amendment, Closing, PackedSeconds, Splitting
 from ctg_edge.store.packing import SECOND_BYTES, UNDECODABLE, EntryRow, pack_entry, unpack_entry
 from ctg_edge.store.schema import CASE_STRIDE
 
@@ -36,7 +36,9 @@ def open_case(connection: sqlite3.Connection, case: Case, clock_s: float) -> int
     return number
 
 
-def add_rows(connection: sqlite3.Connection, number: int, runs: Sequence[Run], entries: Sequence[EntryRow]) -> None:
+def add_rows(
+    connection: sqlite3.Connection, number: int, runs: Sequence[PackedSeconds], entries: Sequence[EntryRow]
+) -> None:
     """One statement for many rows: each step of SQLite gives up the GIL, and a busy loop takes 5 ms to return it."""
     if runs:
         connection.execute(

@@ -7,7 +7,7 @@ import pytest
 from onnx import TensorProto, helper, numpy_helper
 
 from ctg_edge.doctor.analysis import judge
-from ctg_edge.doctor.result import Verdict
+from ctg_edge.doctor.result import CheckStatus
 from ctg_edge.doctor.trial import run_trial
 from ctg_edge.domain.settings import AnalysisSettings, Settings
 from ctg_edge.models.manifest import save_model
@@ -50,7 +50,7 @@ def test_it_scores_counts_alerts_and_alarms_from_the_third_minute(tmp_path):
 
 def test_the_doctor_names_the_features_that_were_corrected(tmp_path):
     models = judge(run_trial(site_settings(tmp_path, "impulse_response.lf_delay_s")))[0]
-    assert models.verdict == Verdict.WARN
+    assert models.verdict == CheckStatus.WARN
     assert "impulse_response.lf_delay_s" in models.found
     assert "epoch.mean_bpm" not in models.found
     assert "ctg-train train" in models.advice
@@ -58,4 +58,4 @@ def test_the_doctor_names_the_features_that_were_corrected(tmp_path):
 
 @pytest.mark.parametrize(("feature", "engine_version"), [("epoch.sd_bpm", 1), ("impulse_response.lf_delay_s", 2)])
 def test_the_doctor_is_content_when_nothing_has_changed_under_the_model(tmp_path, feature, engine_version):
-    assert judge(run_trial(site_settings(tmp_path, feature, engine_version)))[0].verdict == Verdict.OK
+    assert judge(run_trial(site_settings(tmp_path, feature, engine_version)))[0].verdict == CheckStatus.OK

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ctg_edge.analysis.patterns.under_way import Span
+from ctg_edge.analysis.patterns.under_way import PastExcursion
 from ctg_edge.domain.findings import Event
 from ctg_edge.domain.thresholds import DEEP_DECELERATION_BPM, MILD_DECELERATION_BPM
 from ctg_edge.dsp.blocks import block_means
@@ -32,13 +32,15 @@ Stretch = tuple[float, float]
 """From one trace time to another."""
 
 
-def crowded_stretches(rate: Floats, t_s: int, past: Iterable[Span], contractions: Sequence[Event]) -> list[Stretch]:
+def crowded_stretches(
+    rate: Floats, t_s: int, past: Iterable[PastExcursion], contractions: Sequence[Event]
+) -> list[Stretch]:
     """`rate` is at 1 Hz and ends at `t_s`. A run that has only just ended is taken to be going on."""
     runs = _back_to_back(past) + _with_each_contraction(rate, t_s, contractions)
     return [(start_s, t_s if t_s - end_s <= LONGEST_CYCLE_S else end_s) for start_s, end_s in runs]
 
 
-def _back_to_back(past: Iterable[Span]) -> list[Stretch]:
+def _back_to_back(past: Iterable[PastExcursion]) -> list[Stretch]:
     """Runs of long, deep decelerations with only a brief return to the baseline between them."""
     spans = [span for span in past if span.lasted_s >= SHORTEST_S and span.depth_bpm >= MILD_DECELERATION_BPM]
     runs = []
@@ -48,7 +50,7 @@ def _back_to_back(past: Iterable[Span]) -> list[Stretch]:
     return runs
 
 
-def _follows_closely(first: Span, second: Span) -> bool:
+def _follows_closely(first: PastExcursion, second: PastExcursion) -> bool:
     return SHORTEST_REST_S <= second.start_s - first.end_s <= LONGEST_REST_S
 
 

@@ -50,7 +50,7 @@ LOW_BASELINE_CHANGE_S = 1200
 DEPTH_S = 30
 
 
-class Span(NamedTuple):
+class PastExcursion(NamedTuple):
     start_s: int
     end_s: int
     lasted_s: int
@@ -72,7 +72,7 @@ class Excursion:
         self.peak_bpm = 0.0
         self.back = False
         """The rate was near the reference when it was last seen."""
-        self.past: deque[Span] = deque(maxlen=40)
+        self.past: deque[PastExcursion] = deque(maxlen=40)
         """Those that have ended, oldest first."""
         self._from_bpm = self._from_bound_bpm = 0.0
         self._recovery_evidence = self._sum_bpm = 0.0
@@ -195,7 +195,7 @@ class Excursion:
     def _end(self) -> None:
         if self.confirmed:
             mean_bpm = self._sum_bpm / self._seen_s
-            self.past.append(Span(self.start_s, self.end_s, self.lasted_s, mean_bpm, self.peak_bpm))
+            self.past.append(PastExcursion(self.start_s, self.end_s, self.lasted_s, mean_bpm, self.peak_bpm))
         self.active = False
 
     def _consider_new_baseline(self, t_s: int) -> None:
