@@ -83,6 +83,14 @@ def test_accelerations_from_a_low_baseline_do_not_make_one_alarm_many():
     assert [name for name, *_ in alarms_of(recording(rate))] == ["low_rate"]
 
 
+def test_an_alarm_that_outlasts_the_low_rate_speaks_of_the_baseline():
+    pipeline = Pipeline(Settings(), Engine(AnalysisSettings(), models()))
+    for second in recording(falling(945, 0, 900, 104)).seconds():
+        pipeline.step(second)
+        pipeline.review()
+    assert [alarm.text for alarm in pipeline.alarms.shown] == ["The baseline is low"]
+
+
 @pytest.mark.parametrize("guideline", ["figo", "nice", "nichd"])
 def test_severe_decelerations_on_a_flat_trace_go_high_under_any_guideline(guideline):
     rate = wave(35, 1.7, 13) - trapezoids(35, peaks(8, 35), 60, 10, 55)

@@ -38,7 +38,7 @@ def find_patterns(assessment: Assessment, found: list[Condition], high_bpm: int 
             found.append(Condition("pathological", findings.fetus, age_s=findings.pathological_s, fading=stale))
         # A brief acceleration from a low baseline is no recovery. With no clock, this can only keep an alarm going.
         if 0 < findings.acceleration_s < BRIEF_ACCELERATION_S and 0 < (findings.baseline_bpm or 0) < LOWEST_NORMAL_BPM:
-            found.append(Condition("low_rate", findings.fetus, age_s=assessment.t_s, fading=True))
+            found.append(Condition("low_rate", findings.fetus, age_s=assessment.t_s, wording="low_baseline"))
         if findings.maternal_pattern:
             found.append(Condition("maternal_pattern", findings.fetus))
         if findings.risk_alert:

@@ -83,6 +83,7 @@ MAY_BE_MATERNAL = Wording(
 """It replaces a low-rate alarm's own words while the rate looks like the mother's."""
 
 SPECIAL_WORDS = {
+    "low_baseline": Wording(N_("The baseline is low"), _RATE_WORDS["low_rate"].check),
     "lost_in_fall": Wording(
         N_("Rate fell, then signal lost: find fetal heart"),
         N_("Attend now. The rate was low when it was last seen, and has not been seen to recover."),
